@@ -1,0 +1,110 @@
+"""`solve`: finds a problem's kind and method, validates, keeps the clock and shapes the result."""
+
+import functools
+import importlib
+import math
+import numbers
+import pkgutil
+import time
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any
+
+from ._errors import ProblemError
+
+if TYPE_CHECKING:
+    from ._kind import Budget, Kind, Outcome
+
+_KINDS = {
+    "impact": "slackwater.impact._kind:KIND",
+    "changes": "slackwater.scheduling._kind:KIND",
+    "tickets": "slackwater.assignment._kind:KIND",
+    "contingency": "slackwater.contingency._kind:KIND",
+}
+_LARGEST_SEED = 2**31 - 1
+
+
+def solve(
+    problem: Mapping[str, Any], method: str | None = None, time_limit: float | None = None, seed: int = 0
+) -> dict[str, Any]:
+    """Solve `problem` with `method` (`auto` if none is named), and return the result as plain data.
+
+    `time_limit` is wall-clock seconds, not counting the import and compilation of the solver. Without it the search
+    does a fixed amount of work, and the same problem and `seed` give the same result.
+    """
+    from ._kind import Budget
+
+    if not isinstance(problem, Mapping):
+        raise ProblemError(f"a problem is a JSON object, not {type(problem).__name__}")
+    kind = _load_kind(problem.get("kind"))
+    method = "auto" if method is None else method
+    _check_options(kind, method, time_limit, seed)
+
+    began = time.monotonic()
+    parsed = kind.problem.parse(problem)
+    validating = time.monotonic() - began
+    search = _load_method(kind.methods[method])
+
+    began = time.monotonic() - validating
+    outcome = search(parsed, Budget(int(seed), None if time_limit is None else began + float(time_limit)))
+    return {
+        "kind": problem["kind"],
+        "method": method,
+        "status": outcome.status,
+        "objective": outcome.objective,
+        "bound": outcome.bound,
+        "seconds": round(time.monotonic() - began, 4),
+        **outcome.plan,
+        **({"conflicts": outcome.conflicts} if outcome.status == "infeasible" else {}),
+    }
+
+
+def kinds() -> list[str]:
+    """The kinds of problem that `solve` takes."""
+    return list(_KINDS)
+
+
+def methods(kind: str) -> list[str]:
+    """The names of the methods for one kind."""
+    return list(_load_kind(kind).methods)
+
+
+def json_schema(kind: str) -> dict[str, Any]:
+    """The JSON Schema of one kind's problems. `solve` checks more: references, sums and cycles."""
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **_load_kind(kind).problem.model_json_schema()}
+
+
+def warm_up(kind: str | None = None) -> None:
+    """Import and compile `auto` for one kind, or for all, so that a server's first call is as quick as the rest."""
+    for name in kinds() if kind is None else [kind]:
+        _load_method(_load_kind(name).methods["auto"])
+
+
+def _load_kind(name: object) -> "Kind":
+    if not isinstance(name, str) or name not in _KINDS:
+        fault = "is required" if name is None else f"unknown kind {name!r}"
+        raise ProblemError(f"{fault}; choose from {', '.join(_KINDS)}", "kind")
+    kind: Kind = pkgutil.resolve_name(_KINDS[name])
+    return kind
+
+
+@functools.cache
+def _load_method(target: str) -> Callable[[Any, "Budget"], "Outcome"]:
+    module_name, _, function_name = target.partition(":")
+    module = importlib.import_module(module_name)
+    if hasattr(module, "compile_kernels"):
+        module.compile_kernels()
+    search: Callable[[Any, Budget], Outcome] = getattr(module, function_name)
+    return search
+
+
+def _check_options(kind: "Kind", method: object, time_limit: Any, seed: Any) -> None:
+    if not isinstance(method, str) or method not in kind.methods:
+        raise ProblemError(f"unknown method {method!r}; choose from {', '.join(kind.methods)}", "method")
+    if time_limit is not None and not (_is_a(numbers.Real, time_limit) and 0 < time_limit < math.inf):
+        raise ProblemError(f"should be a positive number of seconds, not {time_limit!r}", "time_limit")
+    if not (_is_a(numbers.Integral, seed) and 0 <= seed <= _LARGEST_SEED):
+        raise ProblemError(f"should be a whole number from 0 to {_LARGEST_SEED}, not {seed!r}", "seed")
+
+
+def _is_a(number_type: type, value: object) -> bool:
+    return isinstance(value, number_type) and not isinstance(value, bool)
