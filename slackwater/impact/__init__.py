@@ -1,0 +1,1 @@
+"""The kind `impact`: what a change takes down, and what each of its starts costs."""

@@ -1,0 +1,124 @@
+"""The expected cost of a change, for all of its starts at once."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._calls import Floats, Hit
+from ._problem import Change
+
+_SPANS_AT_ONCE = 1_000_000
+_LONGEST_DIRECT_SUM = 4096
+
+
+class Downtime(NamedTuple):
+    """A distribution, shortest first."""
+
+    slots: Floats
+    chances: Floats
+
+    @classmethod
+    def of(cls, change: Change) -> "Downtime":
+        return cls(*np.array(sorted(change.downtime)).T)
+
+    def mean(self) -> "Downtime":
+        """The distribution that always takes this one's mean."""
+        return Downtime(np.array([self.slots @ self.chances]), np.ones(1))
+
+    def excess(self, room: Floats) -> Floats:
+        """By how much the downtime is expected to exceed each of `room`."""
+        longer = np.searchsorted(self.slots, room, side="right")
+        chance = np.append(np.cumsum(self.chances[::-1])[::-1], 0.0)
+        slots = np.append(np.cumsum((self.chances * self.slots)[::-1])[::-1], 0.0)
+        return np.maximum(0.0, slots[longer] - room * chance[longer])
+
+
+def allowed_starts(change: Change, horizon: int) -> NDArray[np.bool_]:
+    """The starts that the change's own pin, or its dates and windows, allow."""
+    starts = np.arange(horizon)
+    if change.pinned is not None:
+        return np.equal(starts, change.pinned)
+    allowed = np.full(horizon, change.windows is None)
+    for opens, closes in change.windows or []:
+        allowed[opens:closes] = True
+    return allowed & (starts >= change.earliest) & (starts <= _deadline(change, horizon))
+
+
+def spans(mask: NDArray[np.bool_]) -> list[list[int]]:
+    """The runs of true slots, each as [from, to)."""
+    runs: list[list[int]] = np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2).tolist()
+    return runs
+
+
+def timing_curve(change: Change, downtime: Downtime, horizon: int) -> Floats:
+    """The expected costs of waiting, lateness and overrun."""
+    starts = np.arange(horizon, dtype=np.float64)
+    curve: Floats = change.wait_cost * (starts * downtime.chances.sum() + downtime.slots @ downtime.chances)
+    if change.late_cost:
+        curve += change.late_cost * downtime.excess(_deadline(change, horizon) - starts)
+    if change.overrun_cost and change.windows:
+        room = np.full(horizon, downtime.slots[-1])
+        for opens, closes in change.windows:
+            room[opens:closes] = closes - starts[opens:closes]
+        curve += change.overrun_cost * downtime.excess(room)
+    return curve
+
+
+def penalty_curve(hit: Hit, downtime: Downtime, horizon: int) -> Floats:
+    """The expected penalty of one process."""
+    curve = np.zeros(horizon)
+    batch = max(1, _SPANS_AT_ONCE // len(hit.offsets))
+    for first in range(np.searchsorted(downtime.slots, 0, side="right"), len(downtime.slots), batch):
+        part = slice(first, first + batch)
+        low, high, chance = _harmed_spans(hit, Downtime(downtime.slots[part], downtime.chances[part]))
+        if len(low):
+            curve += _arrivals(hit.demand, low, high, chance, horizon)
+    return hit.process.penalty * curve
+
+
+def _deadline(change: Change, horizon: int) -> int:
+    return horizon - 1 if change.deadline is None else change.deadline
+
+
+def _harmed_spans(hit: Hit, downtime: Downtime) -> tuple[Floats, Floats, Floats]:
+    """The arrival times that are harmed, relative to the start: for each downtime, disjoint spans and its chance."""
+    high = downtime.slots[:, None] - hit.slack - hit.offsets
+    low = np.empty_like(high)
+    low[:] = -hit.offsets - hit.durations
+    # Both ends fall from call to call, so an instance counts once if each span begins where the next call's ends.
+    low[:, :-1] = np.maximum(low[:, :-1], high[:, 1:])
+    real = np.nonzero(high > low)
+    return low[real], high[real], downtime.chances[real[0]]
+
+
+def _arrivals(demand: Floats, low: Floats, high: Floats, chance: Floats, horizon: int) -> Floats:
+    """For each start, the sum over the spans of `chance` × the arrivals from start + `low` to start + `high`."""
+    # Beyond these two lags demand is constant whatever the start, so the length of a span costs no memory.
+    before, beyond = -horizon, len(demand)
+    outside = 0.0
+    if low.min() < before or high.max() > beyond:
+        outside += demand[0] * (chance @ (np.minimum(high, before) - np.minimum(low, before)))
+        outside += demand[-1] * (chance @ (np.maximum(high, beyond) - np.maximum(low, beyond)))
+        low, high = low.clip(before, beyond), high.clip(before, beyond)
+    first_lag, exposure = _exposure(low, high, chance)
+    nearby = demand.take(np.arange(first_lag, first_lag + horizon + len(exposure) - 1), mode="clip")
+    return outside + _correlate(nearby, exposure)
+
+
+def _exposure(low: Floats, high: Floats, chance: Floats) -> tuple[int, Floats]:
+    """The first slot that a span touches, and from there on the expected part of each slot that the spans cover."""
+    edges, weights = np.concatenate([low, high]), np.concatenate([chance, -chance])
+    slots = np.floor(edges).astype(np.int64)
+    first = slots.min()
+    whole = np.bincount(slots - first, weights).cumsum()
+    return int(first), np.maximum(0.0, whole - np.bincount(slots - first, weights * (edges - slots)))
+
+
+def _correlate(values: Floats, weights: Floats) -> Floats:
+    # Direct sums keep equal costs exactly equal; only very long outages need the speed of a transform.
+    if min(len(weights), len(values) - len(weights)) <= _LONGEST_DIRECT_SUM:
+        return np.correlate(values, weights)
+    size = 1 << len(values).bit_length()
+    sums = np.fft.irfft(np.fft.rfft(values, size) * np.fft.rfft(weights, size).conj(), size)
+    return np.maximum(0.0, sums[: len(values) - len(weights) + 1])

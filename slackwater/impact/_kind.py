@@ -1,0 +1,4 @@
+from .._kind import Kind
+from ._problem import ImpactProblem
+
+KIND = Kind(ImpactProblem, {"auto": "slackwater.impact._report:report"})

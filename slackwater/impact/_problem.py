@@ -1,0 +1,238 @@
+"""The estate, its processes and the changes to it: what the kinds `impact` and `changes` both take."""
+
+import graphlib
+import math
+from collections.abc import Mapping, Sequence
+from typing import Literal
+
+from pydantic import Field
+
+from .._errors import Path, ProblemError
+from .._limits import CHANGE_SLOTS, Limit
+from .._validation import (
+    Amount,
+    Count,
+    Flag,
+    Id,
+    PositiveCount,
+    Problem,
+    Record,
+    Share,
+    require_all_known,
+    require_known,
+    unique_ids,
+)
+
+CALLS = Limit("SLACKWATER_MAX_CALLS", 2_000_000, "calls in all processes, counting nested steps")
+_CHANCE_TOLERANCE = 1e-6
+_CYCLE_IDS_SHOWN = 12
+
+
+class Pool(Record):
+    """Redundant items, of which some must be up."""
+
+    of: list[Id]
+    """The members."""
+    at_least: Count
+    """How many members must be up."""
+
+
+class Item(Record):
+    """A configuration item: a host, a service or a workflow."""
+
+    id: Id
+    """Unique among the items."""
+    duration: Amount = 0.0
+    """The slots that one call takes. Ignored if the item has steps."""
+    steps: list[Id] = []
+    """The items that it calls, in order. Its duration is the sum of theirs."""
+    needs: list[Id] = []
+    """The items that it cannot run without."""
+    pools: list[Pool] = []
+    """It is down when any of these has too few members up."""
+
+
+class Process(Record):
+    """A business process, whose instances call items."""
+
+    id: Id
+    """Unique among the processes."""
+    steps: list[Id]
+    """The items that each instance calls, in order."""
+    demand: list[Amount] = Field(min_length=1)
+    """Arrivals in each slot, spread evenly. The first value holds before the list, and the last after it."""
+    penalty: Amount
+    """The cost of each failed or late instance."""
+    queuing: Flag = False
+    """Whether an instance waits for an item that is down, instead of failing."""
+    max_duration: Amount | None = None
+    """The slots after which an instance is late. Required with queuing."""
+
+
+class Team(Record):
+    """The people who carry changes out."""
+
+    id: Id
+    """Unique among the teams."""
+    capacity: Count
+    """How many changes it can run at once."""
+
+
+class After(Record):
+    """A change that must come first."""
+
+    change: Id
+    """The predecessor, which is not a bundle."""
+    wait_for: Literal["end", "start"] = "end"
+    """Wait for the predecessor's whole duration, or for one slot from its start."""
+
+
+class Change(Record):
+    """A change, or a bundle that carries several out together."""
+
+    id: Id
+    """Unique among the changes."""
+    items: list[Id]
+    """The items that it takes down and holds."""
+    downtime: list[tuple[Amount, Share]] = Field(min_length=1)
+    """Pairs of slots down and chance. The chances add up to 1."""
+    duration: Count
+    """The whole slots for which it holds its items and its team."""
+    team: Id | None = None
+    """The team that carries it out."""
+    earliest: Count = 0
+    """The first slot in which it may start."""
+    deadline: Count | None = None
+    """The last slot in which it may start; by default the last of the horizon."""
+    windows: list[tuple[Count, Count]] | None = None
+    """Sorted, disjoint spans [opens, closes), in one of which it must start. An empty list allows no start."""
+    late_cost: Amount = 0.0
+    """The cost of each slot by which the downtime ends after the deadline."""
+    wait_cost: Amount = 0.0
+    """The cost of each slot from slot 0 to the end of the downtime."""
+    overrun_cost: Amount = 0.0
+    """The cost of each slot by which the downtime ends after its window closes."""
+    after: list[After] = []
+    """The changes that must come first."""
+    pinned: Count | None = None
+    """A fixed start, which overrides windows and dates."""
+    replaces: list[Id] | None = Field(None, min_length=1)
+    """Makes it a bundle: an alternative to running these changes singly."""
+
+
+class EstateProblem(Problem):
+    horizon: PositiveCount
+    """The number of slots. They are counted from 0."""
+    items: list[Item]
+    """The configuration items."""
+    processes: list[Process]
+    """The business processes that the items serve."""
+    teams: list[Team] = []
+    """The teams that the changes name."""
+    changes: list[Change]
+    """The changes, and the bundles on offer."""
+
+    def check(self) -> None:
+        CHANGE_SLOTS.check(max(1, len(self.changes)) * self.horizon, ("changes",))
+        items = unique_ids(self.items, ("items",))
+        teams = unique_ids(self.teams, ("teams",))
+        unique_ids(self.processes, ("processes",))
+        unique_ids(self.changes, ("changes",))
+        for position, item in enumerate(self.items):
+            _check_item(item, items, ("items", position))
+        for position, process in enumerate(self.processes):
+            require_all_known(process.steps, items, "item", ("processes", position, "steps"), repeats=True)
+            if process.queuing and process.max_duration is None:
+                raise ProblemError("is required with queuing", ("processes", position, "max_duration"))
+        changes = {change.id: change for change in self.changes}
+        for position, change in enumerate(self.changes):
+            path = ("changes", position)
+            require_all_known(change.items, items, "item", (*path, "items"))
+            if change.team is not None:
+                require_known(change.team, teams, "team", (*path, "team"))
+            _check_times(change, path)
+            _check_other_changes(change, changes, path)
+        self._check_calls()
+        self.predecessors_first()
+
+    def callees_first(self) -> list[Item]:
+        """The items that have steps, each after all that it calls."""
+        order = _in_order([(item.id, item.steps) for item in self.items], "items", "steps")
+        return [self.items[position] for position in order if self.items[position].steps]
+
+    def predecessors_first(self) -> list[Change]:
+        """The changes, each after all that it waits for."""
+        rows = [(change.id, [rule.change for rule in change.after]) for change in self.changes]
+        return [self.changes[position] for position in _in_order(rows, "changes", "after")]
+
+    def _check_calls(self) -> None:
+        too_many = CALLS.value + 1
+        calls: dict[str, int] = {}
+        for item in self.callees_first():
+            calls[item.id] = min(too_many, 1 + sum(calls.get(step, 1) for step in item.steps))
+        total = 0
+        for position, process in enumerate(self.processes):
+            total += sum(calls.get(step, 1) for step in process.steps)
+            CALLS.check(total, ("processes", position, "steps"))
+
+
+class ImpactProblem(EstateProblem):
+    """Price each change alone, at every start."""
+
+    kind: Literal["impact"]
+    """The kind of problem."""
+    at: dict[Id, Count] = {}
+    """By change, the start to explain; by default its cheapest."""
+
+    def check(self) -> None:
+        super().check()
+        changes = {change.id for change in self.changes}
+        for key, start in self.at.items():
+            require_known(key, changes, "change", ("at", key))
+            if start >= self.horizon:
+                raise ProblemError(f"should be a slot from 0 to {self.horizon - 1}, not {start}", ("at", key))
+
+
+def _check_item(item: Item, items: Mapping[str, int], path: Path) -> None:
+    require_all_known(item.steps, items, "item", (*path, "steps"), repeats=True)
+    require_all_known(item.needs, items, "item", (*path, "needs"), repeats=True)
+    for position, pool in enumerate(item.pools):
+        require_all_known(pool.of, items, "item", (*path, "pools", position, "of"))
+
+
+def _check_times(change: Change, path: Path) -> None:
+    total = math.fsum(chance for _, chance in change.downtime)
+    if abs(total - 1) > _CHANCE_TOLERANCE:
+        raise ProblemError(f"the chances add up to {total:.9g}, not 1", (*path, "downtime"))
+    closed = 0
+    for position, (opens, closes) in enumerate(change.windows or []):
+        if closes < opens:
+            raise ProblemError(f"closes at {closes}, before it opens at {opens}", (*path, "windows", position))
+        if opens < closed:
+            reason = f"opens at {opens}, before the previous window closes at {closed}"
+            raise ProblemError(reason, (*path, "windows", position))
+        closed = closes
+
+
+def _check_other_changes(change: Change, changes: Mapping[str, Change], path: Path) -> None:
+    require_all_known(change.replaces or [], changes, "change", (*path, "replaces"))
+    named: list[tuple[str, Path]] = [(key, ("replaces", n)) for n, key in enumerate(change.replaces or [])]
+    named += [(rule.change, ("after", n, "change")) for n, rule in enumerate(change.after)]
+    for key, field in named:
+        require_known(key, changes, "change", (*path, *field))
+        if changes[key].replaces:
+            raise ProblemError(f"{key!r} is a bundle; name the changes that it replaces", (*path, *field))
+
+
+def _in_order(rows: Sequence[tuple[str, list[str]]], table: str, field: str) -> list[int]:
+    """The positions of rows of an id and the ids that must precede it, in an order that keeps to that."""
+    positions = {key: position for position, (key, _) in enumerate(rows)}
+    graph = {position: [positions[key] for key in before] for position, (_, before) in enumerate(rows)}
+    try:
+        return list(graphlib.TopologicalSorter(graph).static_order())
+    except graphlib.CycleError as error:
+        cycle = error.args[1][::-1]
+        names = [repr(rows[position][0]) for position in cycle]
+        if len(names) > _CYCLE_IDS_SHOWN:
+            names[_CYCLE_IDS_SHOWN - 2 : -1] = ["…"]
+        raise ProblemError(f"forms a cycle: {' → '.join(names)}", (table, cycle[0], field)) from None
