@@ -1,6 +1,47 @@
-from hypothesis import HealthCheck, settings
+import os
+import shutil
+import tempfile
 
-settings.register_profile(
-    "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
+import environ
+import hypothesis
+import pytest
+from django.conf import settings
+
+from config.home import Home
+from config.servers import embedded_servers
+
+hypothesis.settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=60,
+    suppress_health_check=list(hypothesis.HealthCheck),
 )
-settings.load_profile("seeded")
+hypothesis.settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    """Point this run at a home of its own. pytest-django has already read the settings, so they are put right too."""
+    folder = tempfile.mkdtemp(prefix="slackwater-tests-")
+    config.add_cleanup(lambda: shutil.rmtree(folder, ignore_errors=True))
+    os.environ["SLACKWATER_HOME"] = folder
+    # A shared broker would hand the tests' tasks to somebody's real worker.
+    for name in ("REDIS_URL", "CELERY_BROKER_URL"):
+        os.environ.pop(name, None)
+    if settings.configured:
+        home = Home.from_environment()
+        settings.CELERY_BROKER_URL = home.redis_url
+        settings.DATABASES["default"]["HOST"] = environ.Env.db_url_config(home.database_url)["HOST"]
+
+
+@pytest.fixture(scope="session")
+def django_db_modify_db_settings():
+    """The servers, started by the first test that needs the database. Runs that share DATABASE_URL do not collide."""
+    home = Home.from_environment()
+    database = settings.DATABASES["default"]
+    database.setdefault("TEST", {})["NAME"] = f"test_slackwater_{home.fingerprint}"
+    if not home.external_database_url:
+        database.setdefault("OPTIONS", {})["options"] = "-c synchronous_commit=off"
+    with embedded_servers(home):
+        yield
