@@ -1,0 +1,1 @@
+"""The kind `tickets`: who takes which ticket, and in what order."""

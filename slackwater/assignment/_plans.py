@@ -1,0 +1,114 @@
+"""From a method's queues to the result: the starvation rule, the six objectives and the finish times."""
+
+from bisect import bisect_right, insort
+from collections import Counter, defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import accumulate
+
+from .._kind import Budget, Outcome, Status
+from ._desk import TOLERANCE, Desk, Queues
+from ._problem import TicketsProblem
+
+
+@dataclass(frozen=True)
+class _Visit:
+    """One ticket's turn in a queue."""
+
+    ticket: int
+    level: float
+    finish: float
+    late: bool
+
+
+class Plan:
+    """Queues that keep every rule, priced from the problem's own numbers and not from a search's running totals."""
+
+    def __init__(self, desk: Desk, queues: Queues) -> None:
+        self._desk = desk
+        self._categories, self._efforts = desk.tickets["category"].tolist(), desk.skills["effort"].tolist()
+        self._visits = [self._without_starvation(agent, queue) for agent, queue in enumerate(queues)]
+        self.objective = self._six_objectives()
+
+    @property
+    def queues(self) -> Queues:
+        return [[visit.ticket for visit in visits] for visits in self._visits]
+
+    @property
+    def late(self) -> set[int]:
+        return {visit.ticket for visits in self._visits for visit in visits if visit.late}
+
+    @property
+    def losses(self) -> list[float]:
+        """The six objectives, signed so that less is better."""
+        return [*self.objective[:4], *(-value for value in self.objective[4:])]
+
+    def outcome(self, status: Status = "feasible", bound: float | None = None) -> Outcome:
+        rows, agents = self._desk.rows, self._desk.problem.agents
+        queues = {agent.id: [rows[t].id for t in queue] for agent, queue in zip(agents, self.queues, strict=True)}
+        finish = {rows[visit.ticket].id: visit.finish for visits in self._visits for visit in visits}
+        plan = {"queues": queues, "unassigned": self._desk.unassigned, "finish": finish}
+        return Outcome(status, self.objective, bound, plan)
+
+    def _without_starvation(self, agent: int, queue: list[int]) -> list[_Visit]:
+        visits = self._walk(agent, queue)
+        if self._starves(visits):
+            # A search sums efforts in another order, and with extreme numbers may round a late ticket to on time.
+            return self._walk(agent, sorted(queue, key=lambda ticket: self._desk.rows[ticket].arrived))
+        return visits
+
+    def _walk(self, agent: int, queue: list[int]) -> list[_Visit]:
+        desk, person = self._desk, self._desk.problem.agents[agent]
+        efforts = (self._efforts[desk.skill_of[self._categories[ticket], agent]] for ticket in queue)
+        finishes = list(accumulate(efforts, initial=person.busy))[1:]
+        return [
+            _Visit(ticket, person.skills[desk.rows[ticket].category], end, end > desk.rows[ticket].due + TOLERANCE)
+            for ticket, end in zip(queue, finishes, strict=True)
+        ]
+
+    def _starves(self, visits: list[_Visit]) -> bool:
+        ahead: list[float] = []
+        for visit in visits:
+            row = self._desk.rows[visit.ticket]
+            allowed = max(0, self._desk.problem.starvation_limit - row.overtaken)
+            if visit.late and len(ahead) - bisect_right(ahead, row.arrived) > allowed:
+                return True
+            insort(ahead, row.arrived)
+        return False
+
+    def _six_objectives(self) -> list[float]:
+        desk, slas = self._desk, self._desk.problem.slas
+        sla_of = desk.tickets["sla"].tolist()
+        breaches = Counter(sla_of[ticket] for ticket in self.late)
+        penalty = sum((sla.penalty * max(0, breaches[s] - desk.spare[s]) for s, sla in enumerate(slas)), 0.0)
+        worst = max((count * desk.criticality[s] for s, count in breaches.items()), default=0.0)
+        makespan = max([0.0, *desk.busy.tolist(), *(visits[-1].finish for visits in self._visits if visits)])
+
+        expertise: defaultdict[str, float] = defaultdict(float)
+        served: Counter[str] = Counter()
+        for visits in self._visits:
+            for visit in visits:
+                customer = slas[sla_of[visit.ticket]].customer
+                expertise[customer] += visit.level
+                served[customer] += 1
+        total = sum(expertise.values(), 0.0)
+        for sla in slas:
+            expertise[sla.customer] += sla.expertise_sum
+            served[sla.customer] += sla.closed
+        fairness = min((expertise[customer] / count for customer, count in served.items() if count), default=0.0)
+        return [penalty, worst, breaches.total(), makespan, fairness, total]
+
+
+def method(search: Callable[[Desk, Budget], Outcome]) -> Callable[[TicketsProblem, Budget], Outcome]:
+    """Make a method of `search`, which then sees only desks that have a valid plan and a ticket to place."""
+
+    def solve(problem: TicketsProblem, budget: Budget) -> Outcome:
+        desk = Desk(problem)
+        if desk.conflicts:
+            plan = {"queues": {}, "unassigned": [], "finish": {}}
+            return Outcome("infeasible", plan=plan, conflicts=desk.conflicts)
+        if not desk.rows:
+            return Plan(desk, [[] for _ in problem.agents]).outcome("optimal", bound=0.0)
+        return search(desk, budget)
+
+    return solve
