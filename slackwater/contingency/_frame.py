@@ -1,0 +1,67 @@
+"""What every method does: refuse the infeasible, make a first plan, keep time for writing, and write."""
+
+import math
+import time
+from collections.abc import Callable
+
+from .._kind import Budget, Outcome
+from ._covers import Workspace, price_services
+from ._effort import Effort
+from ._model import OPEN, Estate, Model, estate_of
+from ._plans import Plan, Standing, first_stage
+from ._problem import ContingencyProblem
+from ._writing import conflicts_of, outcome_of, without_plan
+
+Start = Callable[[Estate, Effort], Plan | None]
+Improve = Callable[[Estate, Standing, Effort, int], None]
+
+# Up to this size a first plan takes moments, and is worth more to the caller than an answer without one.
+_ALWAYS_PLANNED = 500_000
+_SECONDS_IN_HAND = 0.02
+_SHARE_IN_HAND = 0.02
+
+
+def solve_from(start: Start, problem: ContingencyProblem, budget: Budget, improve: Improve | None = None) -> Outcome:
+    if conflicts := conflicts_of(problem):
+        return without_plan("infeasible", conflicts)
+    # Writing a plan takes about as long as making it, so making it gets half of the time.
+    effort = Effort(seconds=math.inf if _size(problem) <= _ALWAYS_PLANNED else budget.remaining() / 2)
+    if effort.spent():
+        return without_plan("unknown")
+    estate = estate_of(problem)
+    if (plan := start(estate, effort)) is None:
+        return without_plan("unknown")
+
+    standing = Standing(plan, _quick_bound(estate.model))
+    began = time.monotonic()
+    outcome = outcome_of(estate, standing)
+    writing = time.monotonic() - began
+    seconds = budget.remaining() * (1 - _SHARE_IN_HAND) - 3 * writing - _SECONDS_IN_HAND
+    if improve is None or seconds <= 0:
+        return outcome
+    improve(estate, standing, Effort(seconds=seconds), budget.seed)
+    return outcome_of(estate, standing)
+
+
+def compile_with(method: Callable[[ContingencyProblem, Budget], Outcome]) -> None:
+    """Run `method` on a problem that reaches every kernel: three sites, a service for each pair, each site lost."""
+    sites = ["a", "b", "c"]
+    sample = {
+        "kind": "contingency",
+        "sites": [{"id": site, "setup_cost": 2, "recourse_cost": 3} for site in sites],
+        "services": [{"id": site, "sites": [other for other in sites if other != site]} for site in sites],
+        "scenarios": [{"id": site, "probability": 0.1, "down": [site]} for site in sites],
+    }
+    method(ContingencyProblem.parse(sample), Budget(seed=0))
+
+
+def _size(problem: ContingencyProblem) -> int:
+    options = sum(len(service.sites) for service in problem.services)
+    return 10 * options + len(problem.scenarios) * (len(problem.services) + len(problem.sites))
+
+
+def _quick_bound(model: Model) -> float:
+    """The sites that must be open, and a bound on covering the other services in normal operation."""
+    forced = model.rules == OPEN
+    bound, _ = price_services(model.graph.sites_of, first_stage(model, forced), Workspace.of(model.graph))
+    return float(model.setup[forced].sum() + bound)

@@ -1,0 +1,78 @@
+"""The fields and rules of a contingency problem."""
+
+import math
+from typing import Literal
+
+from .._errors import ProblemError
+from .._limits import Limit
+from .._validation import Amount, Flag, Id, Problem, Record, Share, require_all_known, require_known, unique_ids
+
+SCENARIO_CELLS = Limit("SLACKWATER_MAX_SCENARIO_CELLS", 50_000_000, "scenarios × (sites + services)")
+
+# Probabilities that were each rounded to a few decimals may add up to this much more than 1.
+_ROUNDING = 1e-4
+
+
+class Site(Record):
+    """A place from which services can be delivered."""
+
+    id: Id
+    """Unique among the sites."""
+    setup_cost: Amount
+    """Paid once if the site is opened in advance."""
+    recourse_cost: Amount
+    """Paid in each scenario in which the site is activated."""
+    in_advance: Flag | None = None
+    """True: must be opened in advance. False: may not be, but can still be activated. Null: the plan decides."""
+
+
+class Service(Record):
+    """A service that must keep running."""
+
+    id: Id
+    """Unique among the services."""
+    sites: list[Id]
+    """The sites that can deliver it, the preferred one first."""
+    current: Id | None = None
+    """The one of its sites that delivers it today. It stays the normal site if the plan opens it."""
+
+
+class Scenario(Record):
+    """The loss of some sites."""
+
+    id: Id
+    """Unique among the scenarios."""
+    probability: Share
+    """The chance of this scenario. All together have at most 1."""
+    down: list[Id]
+    """The sites that are lost."""
+
+
+class ContingencyProblem(Problem):
+    """Open sites in advance and activate others in each scenario, at the least expected cost."""
+
+    kind: Literal["contingency"]
+    """The kind of problem."""
+    sites: list[Site]
+    """The places from which services can be delivered."""
+    services: list[Service]
+    """The services that must keep running."""
+    scenarios: list[Scenario]
+    """The losses to plan for. Without any, the problem is a weighted set cover."""
+
+    def check(self) -> None:
+        SCENARIO_CELLS.check(len(self.scenarios) * (len(self.sites) + len(self.services)), ("scenarios",))
+        sites = unique_ids(self.sites, ("sites",))
+        unique_ids(self.services, ("services",))
+        unique_ids(self.scenarios, ("scenarios",))
+        for position, service in enumerate(self.services):
+            require_all_known(service.sites, sites, "site", ("services", position, "sites"))
+            if service.current is not None and service.current not in service.sites:
+                path = ("services", position, "current")
+                require_known(service.current, sites, "site", path)
+                raise ProblemError(f"the site {service.current!r} is not one of this service's sites", path)
+        for position, scenario in enumerate(self.scenarios):
+            require_all_known(scenario.down, sites, "site", ("scenarios", position, "down"))
+        total = math.fsum(scenario.probability for scenario in self.scenarios)
+        if total > 1 + _ROUNDING:
+            raise ProblemError(f"each probability counts towards a total of at most 1, not {total:g}", "scenarios")

@@ -1,0 +1,114 @@
+"""From a plan in numbers to the result: normal sites, moves and stranded services."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from .._jit import kernel
+from .._kind import Conflict, Outcome, Status
+from ._model import OPEN, Estate, Flags, Floats, Ints, Lists
+from ._plans import Plan, Standing
+from ._problem import ContingencyProblem
+
+_MOST_CONFLICTS = 10
+
+
+def without_plan(status: Status, conflicts: list[Conflict] | None = None) -> Outcome:
+    return Outcome(status, plan={"open": [], "assignment": {}, "scenarios": {}}, conflicts=conflicts or [])
+
+
+def conflicts_of(problem: ContingencyProblem) -> list[Conflict]:
+    """The first few services that can have no normal site. Nothing else makes a problem infeasible."""
+    barred = {site.id for site in problem.sites if site.in_advance is False}
+    homeless = [service for service in problem.services if barred.issuperset(service.sites)]
+    return [
+        Conflict(
+            rule="in_advance",
+            ids=[service.id, *service.sites],
+            message=f"No site that can deliver the service {service.id!r} may be opened in advance.",
+        )
+        if service.sites
+        else Conflict(rule="sites", ids=[service.id], message=f"No site can deliver the service {service.id!r}.")
+        for service in homeless[:_MOST_CONFLICTS]
+    ]
+
+
+def risk_of(estate: Estate) -> Floats:
+    """The chance that each site is down."""
+    scenarios, sites = np.nonzero(estate.model.down)
+    return np.bincount(sites, estate.model.probability[scenarios], len(estate.model.setup)).astype(np.float64)
+
+
+def normal_sites(estate: Estate, opened: Flags, risk: Floats) -> Ints:
+    """Each service stays where it is if it can, and otherwise goes to its open site that is least often down."""
+    homes = _first_ranked(estate.model.graph.sites_of, np.arange(len(estate.current)), np.where(opened, risk, np.inf))
+    return np.where((estate.current >= 0) & opened[estate.current], estate.current, homes)
+
+
+def outcome_of(estate: Estate, standing: Standing) -> Outcome:
+    problem, model, plan = estate.problem, estate.model, standing.plan
+    site_ids = np.array([site.id for site in problem.sites], object)
+    service_ids = np.array([service.id for service in problem.services], object)
+    homes = normal_sites(estate, plan.opened, risk_of(estate))
+    in_use = (model.setup > 0) | (model.rules == OPEN)  # A free site is listed only if some service comes to it.
+    in_use[homes] = True
+
+    responses, costs = [], []
+    for scenario in range(len(model.down)):
+        displaced = np.flatnonzero(model.down[scenario][homes])
+        targets = _first_ranked(model.graph.sites_of, displaced, _ranks(plan, scenario, model.down[scenario]))
+        moved = targets >= 0
+        reached = np.zeros_like(in_use)
+        reached[targets[moved]] = True
+        in_use |= reached
+        activated = reached & ~plan.opened
+        costs.append(model.recourse[activated].sum())
+        responses.append(
+            {
+                "activate": site_ids[activated].tolist(),
+                "moves": dict(zip(service_ids[displaced[moved]], site_ids[targets[moved]], strict=True)),
+                "stranded": service_ids[displaced[~moved]].tolist(),
+            }
+        )
+
+    opened = plan.opened & in_use
+    objective = math.fsum([*model.setup[opened], *(model.probability * costs)])
+    proved = Standing(plan._replace(cost=objective), standing.bound).proved
+    fields = {
+        "open": site_ids[opened].tolist(),
+        "assignment": dict(zip(service_ids, site_ids[homes], strict=True)),
+        "scenarios": _by_scenario_id(estate, responses),
+    }
+    return Outcome("optimal" if proved else "feasible", objective, objective if proved else standing.bound, fields)
+
+
+def _by_scenario_id(estate: Estate, responses: list[dict[str, Any]]) -> dict[str, dict[str, Any]]:
+    # Merged scenarios get copies, so that a caller who edits one does not edit the others.
+    return {
+        scenario.id: {field: value.copy() for field, value in responses[number].items()}
+        for scenario, number in zip(estate.problem.scenarios, estate.merged, strict=True)
+    }
+
+
+def _ranks(plan: Plan, scenario: int, down: Flags) -> Floats:
+    """Open sites come first, then the activated ones in their order."""
+    ranks = np.where(plan.opened & ~down, -1.0, np.inf)
+    ranks[plan.activated[scenario]] = np.arange(len(plan.activated[scenario]))
+    return ranks
+
+
+def _first_ranked(sites_of: Lists, services: Ints, ranks: Floats) -> Ints:
+    """Each service's site of the lowest finite rank, the first listed among equals; -1 where there is none."""
+    best = np.full(len(services), -1)
+    _find_first_ranked(sites_of, services, ranks, best)
+    return best
+
+
+@kernel
+def _find_first_ranked(sites_of: Lists, services: Ints, ranks: Floats, best: Ints) -> None:
+    for position in range(len(services)):
+        lowest = np.inf
+        for entry in range(sites_of.start[services[position]], sites_of.start[services[position] + 1]):
+            if ranks[sites_of.items[entry]] < lowest:
+                lowest, best[position] = ranks[sites_of.items[entry]], sites_of.items[entry]
