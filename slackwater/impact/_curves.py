@@ -31,14 +31,15 @@ class Downtime(NamedTuple):
         longer = np.searchsorted(self.slots, room, side="right")
         chance = np.append(np.cumsum(self.chances[::-1])[::-1], 0.0)
         slots = np.append(np.cumsum((self.chances * self.slots)[::-1])[::-1], 0.0)
-        return np.maximum(0.0, slots[longer] - room * chance[longer])
+        excess: Floats = slots[longer] - room * chance[longer]
+        return excess.clip(min=0.0)
 
 
 def allowed_starts(change: Change, horizon: int) -> NDArray[np.bool_]:
     """The starts that the change's own pin, or its dates and windows, allow."""
     starts = np.arange(horizon)
     if change.pinned is not None:
-        return np.equal(starts, change.pinned)
+        return np.isin(starts, change.pinned)
     allowed = np.full(horizon, change.windows is None)
     for opens, closes in change.windows or []:
         allowed[opens:closes] = True

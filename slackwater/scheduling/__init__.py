@@ -1,0 +1,1 @@
+"""The kind `changes`: the jointly cheapest starts that keep every rule."""

@@ -1,0 +1,93 @@
+"""The methods of the kind `changes`."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from .._kind import Budget, Outcome
+from ..impact._curves import Downtime
+from ._board import rules_of
+from ._building import build, costs_assuming
+from ._clock import OutOfTimeError, in_time
+from ._conflicts import explained, without_any_start
+from ._feasibility import Core, first_plan
+from ._improving import Improver
+from ._model import UNUSED, Floats, Model, Plan
+from ._narrowing import narrowed
+from ._problem import ChangesProblem
+from ._relaxation import Relaxation
+from ._search import Search, packing_search
+
+_SPARE_SECONDS = 0.002  # with a twentieth of the limit, at most a second: for the last burst of work and the result
+
+
+def auto(problem: ChangesProblem, budget: Budget) -> Outcome:
+    return _schedule(problem, budget, Improver.search)
+
+
+def exact(problem: ChangesProblem, budget: Budget) -> Outcome:
+    return _schedule(problem, budget, Improver.prove)
+
+
+def deterministic(problem: ChangesProblem, budget: Budget) -> Outcome:
+    """The plan that would be best if every downtime were its mean."""
+    return _schedule(problem, budget, Improver.search, lambda: costs_assuming(problem, Downtime.mean, budget))
+
+
+def random(problem: ChangesProblem, budget: Budget) -> Outcome:
+    """Each change in turn takes any start that is still free."""
+
+    def random_costs() -> Floats:
+        generator, costs = np.random.default_rng(budget.seed), np.empty((len(problem.changes), problem.horizon))
+        for row in in_time(costs, budget):
+            generator.random(out=row)
+        return costs
+
+    return _schedule(problem, budget, None, random_costs)
+
+
+def compile_kernels() -> None:
+    """Run every kernel once, on one change that has one start."""
+    model = Model(1, ["change"], np.zeros((1, 1)), [np.zeros(1, np.int32)], [1], [(0,)], ["change"], [])
+    budget, rules = Budget(0), rules_of(model, model.starts, model.starts)
+    packing_search(model, [0], budget).repair(0, budget)
+    Search(model, rules, [0]).anneal(np.zeros(1, np.int64), 1.0, 1.0, 1.0, budget)
+    Relaxation(model).bound()
+
+
+def _schedule(
+    problem: ChangesProblem,
+    budget: Budget,
+    improve: Callable[[Improver, Budget], None] | None,
+    believed_costs: Callable[[], Floats] | None = None,
+) -> Outcome:
+    """Plan by the true costs, or by those that a baseline believes in. The objective is always the true cost."""
+    if not problem.changes:
+        return Outcome("optimal", 0.0, 0.0, {"starts": {}})
+    if budget.deadline is not None:
+        budget = replace(budget, deadline=budget.deadline - _SPARE_SECONDS - min(1.0, budget.remaining() / 20))
+    try:
+        model = build(problem, budget)
+        if conflicts := without_any_start(problem, model):
+            return Outcome("infeasible", plan={"starts": {}}, conflicts=conflicts)
+        believed = model if believed_costs is None else replace(model, cost=believed_costs())
+        narrow = narrowed(believed, budget)
+        plan = first_plan(model, narrow, budget)
+    except OutOfTimeError:
+        plan = None
+    if plan is None:
+        return Outcome("unknown", plan={"starts": {}})
+    if isinstance(plan, Core):
+        return Outcome("infeasible", plan={"starts": {}}, conflicts=explained(problem, plan.model))
+    best = Improver(narrow, plan)
+    if improve is not None:
+        improve(best, budget)
+    cost, starts = model.price(best.plan), {"starts": _starts(model, best.plan)}
+    if believed_costs is not None:
+        return Outcome("feasible", cost, None, starts)
+    return Outcome("optimal", cost, cost, starts) if best.proven else Outcome("feasible", cost, best.bound, starts)
+
+
+def _starts(model: Model, plan: Plan) -> dict[str, int]:
+    return {key: start for key, start in zip(model.ids, plan.tolist(), strict=True) if start != UNUSED}
