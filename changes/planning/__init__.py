@@ -1,0 +1,1 @@
+"""Changes as problems of the kinds `impact` and `changes`, and their results as rows."""

@@ -1,0 +1,135 @@
+"""Open changes and their surroundings, in the slots and ids of the decision library."""
+
+from datetime import datetime, timedelta
+from typing import Any
+
+from django.conf import settings
+from django.utils.translation import gettext as _
+
+from changes.models import Change
+from changes.terms import with_links
+from cmdb.planning.demand import forecast
+from cmdb.planning.estate import read_items, read_processes
+from cmdb.planning.timeline import Timeline
+from core import wording
+
+from .windows import Windows
+
+
+class OpenChanges:
+    """`entries` has every open change alone; `problem` makes a problem of any of them."""
+
+    def __init__(self, now: datetime) -> None:
+        self.now = now
+        self.timeline = Timeline.from_moment(now)
+        self.warnings: list[str] = []
+        changes = with_links(Change.objects.filter(status__in=Change.OPEN).order_by("id"))
+        self.rows = {change.number: change for change in changes}
+        self._notice_ends = now + timedelta(hours=settings.CHANGE_NOTICE_HOURS)
+        self._windows = Windows(self.timeline, max((change.duration for change in changes), default=timedelta()))
+        self.entries = {number: self._entry(change) for number, change in self.rows.items()}
+
+    def problem(self, kind: str, entries: list[dict[str, Any]]) -> dict[str, Any]:
+        processes = read_processes(self.timeline)
+        for process, entry in processes.items():
+            demand = forecast(process, self.timeline)
+            entry["demand"] = demand.arrivals
+            if demand.warning:
+                self.warnings.append(demand.warning)
+        teams = {change.team.name: change.team.change_capacity for change in self.rows.values() if change.team}
+        return {
+            "kind": kind,
+            "horizon": self.timeline.horizon,
+            "items": read_items(self.timeline),
+            "processes": list(processes.values()),
+            "teams": [{"id": name, "capacity": capacity} for name, capacity in teams.items()],
+            "changes": entries,
+        }
+
+    def fixed_start(self, change: Change) -> datetime | None:
+        """The start that planning may not move: begun, pinned, or approved and about to begin."""
+        if change.started_at:
+            return change.started_at
+        imminent = change.planned_start if change.planned_start and change.planned_start < self._notice_ends else None
+        start = change.pinned_start or imminent
+        return start if start and start + change.duration > self.now else None
+
+    def first_start(self, number: str) -> int | None:
+        """The first slot that a change's own dates and windows allow."""
+        entry = self.entries[number]
+        last = min(entry.get("deadline", self.timeline.horizon), self.timeline.horizon - 1)
+        if "pinned" in entry:
+            return entry["pinned"] if entry["pinned"] < self.timeline.horizon else None
+        for opens, closes in entry.get("windows", [[0, self.timeline.horizon]]):
+            if (first := max(opens, entry["earliest"])) <= min(last, closes - 1):
+                return int(first)
+        return None
+
+    def obstacle(self, number: str) -> str | None:
+        """Why a change cannot be placed in this period whatever the others do."""
+        change = self.rows[number]
+        wanted = self.fixed_start(change) or change.earliest
+        if wanted and wanted > self.timeline.moment(self.timeline.horizon - 1):
+            return _("it starts after the %d days that are planned") % settings.PLANNING_DAYS
+        if self.fixed_start(change):
+            return None
+        if change.pinned_start:
+            return _("its pinned start has passed")
+        if change.deadline and change.deadline < self.timeline.moment(self.timeline.first_slot_from(self.now)):
+            return _("its latest start has passed")
+        if self.first_start(number) is None:
+            return _("no window is open, and free of freezes, between its earliest and latest start")
+        return None
+
+    def _entry(self, change: Change) -> dict[str, Any]:
+        timeline = self.timeline
+        hours_a_slot = timeline.slot / timedelta(hours=1)
+        entry: dict[str, Any] = {
+            "id": change.number,
+            "items": [item.name for item in change.items.all()],
+            "downtime": self._downtime(change),
+            "duration": timeline.first_slot_from(timeline.origin + change.duration),
+            "wait_cost": float(change.wait_cost) * hours_a_slot,
+            "overrun_cost": float(change.overrun_cost) * hours_a_slot,
+        }
+        if change.team:
+            entry["team"] = change.team.name
+        if change.deadline:
+            entry["deadline"] = max(0, timeline.slot_of(change.deadline))
+            entry["late_cost"] = float(change.late_cost) * hours_a_slot
+        if (windows := self._windows.starts(change, entry["duration"])) is not None:
+            entry["windows"] = windows
+
+        if start := self.fixed_start(change):
+            entry["pinned"] = max(0, timeline.slot_of(start))
+            entry["duration"] = max(1, timeline.first_slot_from(start + change.duration) - entry["pinned"])
+            if change.started_at:
+                # Its outage is no longer a choice; it only holds its items and its team.
+                entry |= {"downtime": [[0, 1.0]], "wait_cost": 0.0}
+            return entry
+
+        def earliest(bound: datetime) -> int:
+            return timeline.first_slot_from(max(bound, change.earliest or bound))
+
+        # Notice gives people time to approve and prepare, but must not cost a change its last chance.
+        last = min(entry.get("deadline", timeline.horizon), timeline.horizon - 1)
+        spans = entry.get("windows", [[0, timeline.horizon]])
+        with_notice = earliest(self._notice_ends)
+        fits = any(max(opens, with_notice) <= min(last, closes - 1) for opens, closes in spans)
+        entry["earliest"] = with_notice if fits else earliest(self.now)
+        return entry
+
+    def _downtime(self, change: Change) -> list[list[float]]:
+        planned = self.timeline.slots_in(timedelta(minutes=change.downtime_minutes))
+        failure = float(change.failure_percent) / 100 if change.rollback_minutes else 0.0
+        failed = planned + self.timeline.slots_in(timedelta(minutes=change.rollback_minutes))
+        return [[slots, chance] for slots, chance in ((planned, 1 - failure), (failed, failure)) if chance > 0]
+
+
+def left_out(obstacles: dict[str, str]) -> list[str]:
+    """One warning for each reason."""
+    return [
+        _("Left out, because %(reason)s: %(changes)s.")
+        % {"reason": reason, "changes": wording.listing((key for key in obstacles if obstacles[key] == reason), 10)}
+        for reason in dict.fromkeys(obstacles.values())
+    ]

@@ -1,0 +1,128 @@
+"""What there is, where it stands, and what depends on what."""
+
+from decimal import Decimal
+
+from django.core.exceptions import ValidationError
+from django.core.validators import MinValueValidator
+from django.db import models
+from django.db.models import F, Q
+from django.utils.translation import gettext_lazy as _
+
+from core.graphs import loop_through
+from core.models import Links, Named, Record, Synced, fields
+from core.models.base import rule
+from core.models.tracking import track_links, tracked
+
+
+@tracked()
+class Site(Named):
+    region = models.CharField(max_length=200, blank=True)
+    setup_cost = fields.money(
+        _("set-up cost"), default=0, help_text=_("The cost of making this site ready in advance, for one year.")
+    )
+    recourse_cost = fields.money(
+        _("emergency cost"), default=0, help_text=_("The cost of activating it in an emergency if it is not ready.")
+    )
+
+    class Meta(Named.Meta):
+        constraints = [
+            *Named.Meta.constraints,
+            rule("costs", Q(setup_cost__gte=0, recourse_cost__gte=0), _("A cost cannot be negative.")),
+        ]
+
+
+@tracked()
+class ItemClass(Named):
+    class Meta(Named.Meta):
+        verbose_name_plural = _("item classes")
+
+
+@tracked()
+class Item(Named):
+    """A configuration item."""
+
+    history_parts = ("relations", "pools")
+
+    item_class = models.ForeignKey(ItemClass, models.PROTECT, related_name="items", verbose_name=_("class"))
+    site = models.ForeignKey(Site, models.PROTECT, null=True, blank=True, related_name="items")
+    serial = models.CharField(max_length=200, blank=True)
+    description = models.TextField(blank=True)
+    call_seconds = models.DecimalField(
+        _("seconds for one call"),
+        max_digits=10,
+        decimal_places=3,
+        default=0,
+        validators=[MinValueValidator(Decimal(0))],
+        help_text=_("How long a process spends in this item. If it calls other items, their sum is used instead."),
+    )
+
+
+@tracked()
+class Relation(Synced):
+    class Kind(models.TextChoices):
+        NEEDS = "needs", _("needs")
+        CALLS = "calls", _("calls")
+
+    item = models.ForeignKey(Item, models.CASCADE, related_name="relations")
+    kind = models.CharField(
+        max_length=10,
+        choices=Kind,
+        default=Kind.NEEDS,
+        help_text=_("An item is down while anything it needs is down. What it calls matters only during that call."),
+    )
+    target = models.ForeignKey(Item, models.PROTECT, related_name="dependants")
+    position = models.PositiveSmallIntegerField(default=0, help_text=_("The order of calls, lowest first."))
+
+    class Meta(Synced.Meta):
+        ordering = ["item_id", "kind", "position", "id"]
+        constraints = [
+            *Synced.Meta.constraints,
+            rule("not_itself", ~Q(item=F("target")), _("An item cannot need or call itself.")),
+            models.UniqueConstraint(
+                fields=["item", "kind", "target", "position"],
+                name="cmdb_relation_once",
+                violation_error_message=_("This relation already exists."),
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.item} {self.get_kind_display()} {self.target}"
+
+    def clean(self) -> None:
+        if self.kind != self.Kind.CALLS or not self.item_id or not self.target_id:
+            return
+        calls = Relation.objects.filter(kind=self.Kind.CALLS).exclude(pk=self.pk).values_list("item", "target")
+        if loop := loop_through(self.item_id, [*calls, (self.item_id, self.target_id)]):
+            items = Item.objects.in_bulk(loop)
+            path = " → ".join(items[key].name for key in loop)
+            raise ValidationError({"target": _("Calls cannot form a loop: %s.") % path})
+
+
+@tracked()
+class Pool(Record):
+    """Redundancy: the item stays up while enough of the members do."""
+
+    item = models.ForeignKey(Item, models.CASCADE, related_name="pools", help_text=_("The item that relies on it."))
+    members = models.ManyToManyField(Item, related_name="member_of")
+    at_least = models.PositiveSmallIntegerField(
+        default=1, validators=[MinValueValidator(1)], help_text=_("How many members must be up.")
+    )
+
+    class Meta:
+        verbose_name = _("redundancy pool")
+        ordering = ["item_id", "id"]
+        constraints = [rule("at_least_one", Q(at_least__gte=1), _("At least one member must be needed."))]
+
+    def __str__(self) -> str:
+        return _("Pool of %s") % self.item
+
+    def clean_links(self, links: Links) -> None:
+        members = links["members"]
+        if any(member.pk == self.item_id for member in members):
+            raise ValidationError({"members": _("An item cannot be a member of its own pool.")})
+        if members and self.at_least > len(members):
+            raise ValidationError({"at_least": _("The pool has only %d members.") % len(members)})
+
+
+fields.protect_links(Pool, "members")
+track_links(Pool, "members")

@@ -1,0 +1,29 @@
+"""What this app adds to the back office."""
+
+from django.utils.translation import gettext_lazy as _
+
+from core import registry, roles
+from core.registry import Grants, Menu, MenuEntry
+
+_MODELS = ("item", "itemclass", "relation", "pool", "site", "process", "processstep", "demand")
+
+registry.import_kinds["demand"] = "cmdb.importing.DemandImporter"
+registry.demos.append("cmdb.demo.generate")
+registry.grants["cmdb"] = Grants(
+    views=dict.fromkeys(_MODELS, roles.READERS), edits=dict.fromkeys(_MODELS, roles.EDITORS)
+)
+registry.menus.append(
+    Menu(
+        _("Estate"),
+        50,
+        [
+            MenuEntry(_("Items"), "dns", "admin:cmdb_item_changelist", "cmdb.view_item"),
+            MenuEntry(_("Item classes"), "category", "admin:cmdb_itemclass_changelist", "cmdb.view_itemclass"),
+            MenuEntry(_("Relations"), "account_tree", "admin:cmdb_relation_changelist", "cmdb.view_relation"),
+            MenuEntry(_("Redundancy pools"), "stacks", "admin:cmdb_pool_changelist", "cmdb.view_pool"),
+            MenuEntry(_("Sites"), "location_on", "admin:cmdb_site_changelist", "cmdb.view_site"),
+            MenuEntry(_("Business processes"), "conversion_path", "admin:cmdb_process_changelist", "cmdb.view_process"),
+            MenuEntry(_("Demand"), "monitoring", "admin:cmdb_demand_changelist", "cmdb.view_demand"),
+        ],
+    )
+)

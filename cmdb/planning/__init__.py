@@ -1,0 +1,1 @@
+"""The estate and its demand, as parts of a problem."""

@@ -1,0 +1,94 @@
+"""`slackwater run`: one run on the stored data, from the request to its summary."""
+
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+import click
+
+from ._support import BadInput, Failure, installation, progress
+
+if TYPE_CHECKING:
+    from core.models import Run
+
+POLL_SECONDS = 0.2
+# How long a worker is given to take the run up, before this process does the work itself.
+WORKER_PATIENCE = 2.0
+
+
+@click.command()
+@click.argument("kind")
+@click.option("--method", metavar="NAME", help="A method of the decision library.  [default: auto]")
+@click.option("--time-limit", type=float, metavar="SECONDS", help="How long the solver may search.")
+@click.option("--seed", type=int, default=0, show_default=True, help="The seed of the search.")
+def run(kind: str, method: str | None, time_limit: float | None, seed: int) -> None:
+    """Make a run on the stored data, and print its summary.
+
+    KIND is impact, changes, tickets or contingency.
+    """
+    with installation():
+        from django.core.exceptions import ValidationError
+
+        from core.actions.runs import cancel, request_run
+        from core.errors import Refused
+
+        try:
+            requested = request_run(None, kind, method=method, time_limit=time_limit, seed=seed)
+        except ValidationError as error:
+            [(field, [message])] = error.message_dict.items()
+            raise BadInput(
+                message if field in ("kind", "method") else f"--{field.replace('_', '-')}: {message}"
+            ) from None
+        try:
+            with progress(requested.title) as show:
+                _wait_for(requested, show)
+        except KeyboardInterrupt:
+            with suppress(Refused):
+                cancel(None, requested)
+            raise
+        _report(requested)
+
+
+def _wait_for(requested: "Run", show: Callable[[str], None]) -> None:
+    """Delivering a run twice is harmless, so this process offers to do it whenever no worker is doing so."""
+    stand_in: threading.Thread | None = None
+    next_offer = time.monotonic() + WORKER_PATIENCE
+    while not requested.finished:
+        time.sleep(POLL_SECONDS)
+        if time.monotonic() > next_offer and not (stand_in and stand_in.is_alive()):
+            stand_in = threading.Thread(target=_execute, args=[requested.pk], daemon=True)
+            stand_in.start()
+            next_offer = time.monotonic() + WORKER_PATIENCE
+        requested.refresh_from_db()
+        show(f"{requested.title}: {(requested.stage or requested.get_status_display()).lower()}, {requested.progress}%")
+    if stand_in and requested.status != requested.Status.CANCELLED:
+        stand_in.join()
+
+
+def _execute(run_id: int) -> None:
+    from django.db import Error, connection
+
+    from core.tasks import execute_run
+
+    # The waiting thread meets the same broken database, and reports it.
+    with suppress(Error):
+        execute_run(run_id)
+    connection.close()
+
+
+def _report(finished: "Run") -> None:
+    from core import registry
+
+    for warning in finished.warnings:
+        click.echo(f"Warning: {warning}", err=True)
+    if finished.status != finished.Status.SUCCEEDED:
+        raise Failure(finished.error or f"Run {finished.pk} was cancelled.")
+    click.echo(f"{finished.title}, run {finished.pk}: succeeded in {finished.seconds:.1f} s.")
+    click.echo("\n".join(finished.summary))
+    if table := registry.run_kinds[finished.kind].table(finished):
+        widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+        click.echo()
+        for row in table:
+            click.echo("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())

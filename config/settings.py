@@ -1,0 +1,190 @@
+"""Django's settings. Everything that an operator may change comes from the environment; see docs/settings.md."""
+
+from importlib.metadata import version
+from pathlib import Path
+
+import django_stubs_ext
+import environ
+from django.templatetags.static import static
+from django.utils.functional import lazy
+
+import config.celery  # noqa: F401 (every process that has Django must send its tasks to our broker)
+from config import environment as env
+from config.home import Home
+
+django_stubs_ext.monkeypatch()
+_home = Home.from_environment()
+
+# What is decided, and how
+CURRENCY = env.currency("SLACKWATER_CURRENCY", "USD")
+TIME_ZONE = env.time_zone("SLACKWATER_TIME_ZONE")
+PLANNING_DAYS = env.whole_number("SLACKWATER_PLANNING_DAYS", 14)
+SLOT_MINUTES = env.whole_number("SLACKWATER_SLOT_MINUTES", 15, dividing=60)
+CHANGE_NOTICE_HOURS = env.whole_number("SLACKWATER_CHANGE_NOTICE_HOURS", 4, least=0)
+ASSIGNMENT = env.choice("SLACKWATER_ASSIGNMENT", "apply", "advise")
+
+# Limits
+MAX_SOLVE_SECONDS = env.whole_number("SLACKWATER_MAX_SOLVE_SECONDS", 30)
+MAX_RUN_SECONDS = env.whole_number("SLACKWATER_MAX_RUN_SECONDS", 3000)
+MAX_IMPORT_BYTES = env.whole_number("SLACKWATER_MAX_IMPORT_BYTES", 1_000_000_000)
+MAX_IMPORT_ROWS = env.whole_number("SLACKWATER_MAX_IMPORT_ROWS", 2_000_000)
+
+# Web
+SECRET_KEY = _home.secret_key()
+DEBUG = env.choice("SLACKWATER_DEBUG", "off", "on") == "on"
+ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", *env.names("SLACKWATER_ALLOWED_HOSTS")]
+ROOT_URLCONF = "config.urls"
+WSGI_APPLICATION = "config.wsgi.application"
+INSTALLED_APPS = [
+    "core",
+    "cmdb",
+    "changes",
+    "tickets",
+    "continuity",
+    "unfold.apps.BasicAppConfig",
+    "unfold.contrib.forms",
+    "core.apps.BackOfficeConfig",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.messages",
+    "django.contrib.postgres",
+    "django.contrib.sessions",
+    "django.contrib.staticfiles",
+    "django_filters",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
+    "pghistory",
+    "pgtrigger",
+    "rest_framework",
+]
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "pghistory.middleware.HistoryMiddleware",
+]
+# The wheel carries the templates inside this package; a checkout has them beside it.
+_packaged_templates = Path(__file__).resolve().parent / "templates"
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [_packaged_templates if _packaged_templates.is_dir() else _packaged_templates.parents[1] / "templates"],
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+            ]
+        },
+    }
+]
+STATIC_URL = "/static/"
+WHITENOISE_USE_FINDERS = True
+LANGUAGE_CODE = "en"
+FORMAT_MODULE_PATH = "config.formats"
+
+# People
+AUTH_USER_MODEL = "core.User"
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
+    for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
+]
+LOGIN_URL = "admin:login"
+LOGIN_REDIRECT_URL = "admin:index"
+
+# Data
+DATABASES = {
+    "default": {**environ.Env.db_url_config(_home.database_url), "CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
+}
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+PGHISTORY_APPEND_ONLY = True
+
+# Tasks. A run's row is the truth, so results are not kept in Redis and a lost message is simply sent again.
+CELERY_BROKER_URL = _home.redis_url
+CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_connect_timeout": 2}
+CELERY_TASK_IGNORE_RESULT = True
+CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+CELERY_BEAT_SCHEDULE = {
+    "resend-lost-runs": {"task": "core.tasks.resend_lost_runs", "schedule": 15.0, "options": {"expires": 15}}
+}
+
+REST_FRAMEWORK = {
+    "DEFAULT_AUTHENTICATION_CLASSES": [
+        "core.api.access.BearerAuthentication",
+        "rest_framework.authentication.SessionAuthentication",
+    ],
+    "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
+    "DEFAULT_PARSER_CLASSES": ["core.api.parsing.LimitedJSONParser"],
+    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_PAGINATION_CLASS": "core.api.paging.Paging",
+    "DEFAULT_FILTER_BACKENDS": [
+        "django_filters.rest_framework.DjangoFilterBackend",
+        "rest_framework.filters.SearchFilter",
+    ],
+    "DEFAULT_SCHEMA_CLASS": "core.api.openapi.Schema",
+    "EXCEPTION_HANDLER": "core.api.errors.problem_response",
+    "TEST_REQUEST_DEFAULT_FORMAT": "json",
+}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "Slackwater",
+    "DESCRIPTION": "Prices and schedules changes, assigns tickets and plans for the loss of a site.",
+    "VERSION": version("slackwater"),
+    "SCHEMA_PATH_PREFIX": "/api/v1",
+    "COMPONENT_SPLIT_REQUEST": True,
+    "SERVE_INCLUDE_SCHEMA": False,
+    "SERVE_PERMISSIONS": ["rest_framework.permissions.IsAuthenticated"],
+    "SWAGGER_UI_DIST": "SIDECAR",
+    "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
+    "SWAGGER_UI_SETTINGS": {"deepLinking": True, "docExpansion": "none", "validatorUrl": None},
+    "ENUM_NAME_OVERRIDES": {
+        "ChangeStatus": "changes.models.Change.Status",
+        "ProposalStatus": "core.models.Proposal.Status",
+        "RunStatus": "core.models.Run.Status",
+        "TicketStatus": "tickets.models.Ticket.Status",
+        "RelationKind": "cmdb.models.Relation.Kind",
+        "WindowKind": "changes.models.Window.Kind",
+    },
+}
+
+_static = lazy(static, str)
+UNFOLD = {
+    "SITE_TITLE": "Slackwater",
+    "SITE_HEADER": "Slackwater",
+    "SITE_SYMBOL": "waves",
+    "SITE_URL": None,
+    "SITE_FAVICONS": [{"rel": "icon", "type": "image/svg+xml", "href": _static("slackwater/icon.svg")}],
+    "SHOW_VIEW_ON_SITE": False,
+    "STYLES": [_static("slackwater/pages.css")],
+    "SIDEBAR": {"navigation": "core.admin_site.navigation"},
+    "COLORS": {
+        "primary": {
+            "50": "#effafb",
+            "100": "#d5f1f4",
+            "200": "#aee3ea",
+            "300": "#78cdda",
+            "400": "#3fb0c3",
+            "500": "#1a90a6",
+            "600": "#11748a",
+            "700": "#135e70",
+            "800": "#174e5d",
+            "900": "#17424f",
+            "950": "#0a2a35",
+        }
+    },
+}
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s %(message)s"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "loggers": {"django": {"handlers": ["stderr"], "level": "WARNING", "propagate": False}},
+}

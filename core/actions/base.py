@@ -1,0 +1,70 @@
+"""The frame around every change of state: who may, when, and under which lock."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pghistory
+from django import forms
+from django.core.exceptions import PermissionDenied
+from django.db import transaction
+from django.utils.translation import gettext as _
+from django_stubs_ext import StrOrPromise
+
+from core.errors import Refused
+from core.locking import lock
+from core.models import User
+
+# None is the installation itself: its tasks, and whoever can run its commands.
+Actor = User | None
+
+
+def require(actor: Actor, permission: str) -> None:
+    if actor is not None and not actor.has_perm(permission):
+        raise PermissionDenied(_("Your role does not allow this."))
+
+
+@dataclass(frozen=True)
+class Action:
+    """A change to one row, which the admin shows as a button and the API as `POST resource/ID/name/`.
+
+    `function(actor, row, **inputs)` runs in a transaction, on the row freshly read and locked. Raising `Refused`
+    undoes what it wrote; returning one keeps the writes and then raises it.
+    """
+
+    function: Callable[..., Refused | None]
+    label: StrOrPromise
+    permission: str
+    statuses: Sequence[str]
+    owner: Callable[[User, Any], bool] | None = None
+    locks: Sequence[str] = ()
+    inputs: type[forms.Form] = forms.Form
+    prominent: bool = False
+
+    @property
+    def name(self) -> str:
+        return self.function.__name__
+
+    def permitted(self, actor: Actor, row: Any) -> bool:
+        return actor is None or (actor.has_perm(self.permission) and (self.owner is None or self.owner(actor, row)))
+
+    def offered(self, actor: Actor, row: Any) -> bool:
+        return row.status in self.statuses and self.permitted(actor, row)
+
+    def __call__(self, actor: Actor, row: Any, **inputs: Any) -> None:
+        require(actor, self.permission)
+        with transaction.atomic(), pghistory.context(user=actor and actor.pk):
+            lock(*self.locks)
+            row.refresh_from_db(from_queryset=type(row).objects.select_for_update(of=["self"], no_key=True))
+            if not self.permitted(actor, row):
+                raise PermissionDenied(_("%s is not yours to change.") % row)
+            if row.status not in self.statuses:
+                words = {"label": self.label, "row": row, "status": row.get_status_display().lower()}
+                raise Refused(_("“%(label)s” is not possible, because %(row)s is %(status)s.") % words)
+            refusal = self.function(actor, row, **inputs)
+        if refusal is not None:
+            raise refusal
+
+
+def action(label: StrOrPromise, **rules: Any) -> Callable[[Callable[..., Refused | None]], Action]:
+    return lambda function: Action(function, label, **rules)

@@ -1,0 +1,55 @@
+"""Asking for a run, and calling it off."""
+
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+import slackwater
+from core import registry, tasks
+from core.locking import lock
+from core.models import Run
+
+from .base import Actor, action, require
+
+LARGEST_SEED = 2**31 - 1
+
+
+def request_run(
+    actor: Actor, kind: str, *, method: str | None = None, time_limit: float | None = None, seed: int = 0
+) -> Run:
+    """Queue a run. An equal one that has not begun will read the same data, so it is returned instead."""
+    if kind not in registry.run_kinds:
+        raise _not_one_of("kind", kind, list(registry.run_kinds))
+    run_kind = registry.run_kinds[kind]
+    require(actor, run_kind.permission)
+    method = method or "auto"
+    if method not in (methods := slackwater.methods(run_kind.problem_kind)):
+        raise _not_one_of("method", method, methods)
+    if time_limit is not None and not 0 < time_limit <= settings.MAX_RUN_SECONDS:
+        message = _("Give more than 0 and at most %d seconds (setting SLACKWATER_MAX_RUN_SECONDS).")
+        raise ValidationError({"time_limit": message % settings.MAX_RUN_SECONDS})
+    if not 0 <= seed <= LARGEST_SEED:
+        raise ValidationError({"seed": _("Give a whole number from 0 to %d.") % LARGEST_SEED})
+
+    options = {"kind": kind, "method": method, "time_limit": time_limit or run_kind.time_limit, "seed": seed}
+    with transaction.atomic():
+        lock(f"request {kind}")
+        run = Run.objects.filter(status=Run.Status.QUEUED, requested_by=actor, **options).first()
+        if run is None:
+            run = Run.objects.create(requested_by=actor, **options)
+            transaction.on_commit(lambda: tasks.send(run.pk))
+    return run
+
+
+def _not_one_of(field: str, value: str, choices: list[str]) -> ValidationError:
+    message = _("There is no %(field)s “%(value)s”. Choose from %(choices)s.")
+    return ValidationError({field: message % {"field": field, "value": value, "choices": ", ".join(choices)}})
+
+
+@action(_("Cancel run"), permission="core.cancel_run", statuses=Run.UNFINISHED)
+def cancel(actor: Actor, run: Run) -> None:
+    """Call the run off. Whatever its worker still finds is thrown away."""
+    run.status, run.stage, run.finished_at = Run.Status.CANCELLED, "", timezone.now()
+    run.save()

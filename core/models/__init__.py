@@ -1,0 +1,22 @@
+from .base import Links, Named, Record, Synced
+from .calendars import Calendar
+from .organisation import Customer, Team
+from .proposals import Approval, Proposal
+from .runs import Run, RunDocument
+from .users import Token, User
+
+__all__ = [
+    "Approval",
+    "Calendar",
+    "Customer",
+    "Links",
+    "Named",
+    "Proposal",
+    "Record",
+    "Run",
+    "RunDocument",
+    "Synced",
+    "Team",
+    "Token",
+    "User",
+]

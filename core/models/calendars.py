@@ -1,0 +1,65 @@
+"""Working hours, as stored."""
+
+import functools
+from datetime import date
+from typing import Any
+
+from django.contrib.postgres.fields import ArrayField
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from slackwater import calendars
+
+from . import fields
+from .base import Named
+from .tracking import tracked
+
+DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+
+
+def _spans(text: str) -> list[str]:
+    return ["".join(span.split()).replace("–", "-") for span in text.split(",") if span.strip()]
+
+
+def validate_hours(text: str) -> None:
+    try:
+        calendars.Calendar("UTC", {"mon": _spans(text)})
+    except ValueError:
+        raise ValidationError(_("Write hours as 09:00-12:00, 13:00-17:00.")) from None
+
+
+def _hours(help_text: Any = "") -> "models.CharField[str, str]":
+    return models.CharField(max_length=200, blank=True, validators=[validate_hours], help_text=help_text)
+
+
+@functools.lru_cache(maxsize=128)
+def _clock(zone: str, week: tuple[str, ...], holidays: tuple[date, ...]) -> calendars.Calendar:
+    hours = {day[:3]: _spans(text) for day, text in zip(DAYS, week, strict=True) if text}
+    return calendars.Calendar(zone, hours, holidays=holidays)
+
+
+def around_the_clock() -> calendars.Calendar:
+    return _clock("UTC", ("00:00-24:00",) * len(DAYS), ())
+
+
+@tracked()
+class Calendar(Named):
+    time_zone = models.CharField(max_length=64, default=fields.installation_zone, validators=[fields.validate_zone])
+    monday = _hours(_("Such as 09:00-12:00, 13:00-17:00, or 22:00-06:00 for a night shift. Empty means closed."))
+    tuesday = _hours()
+    wednesday = _hours()
+    thursday = _hours()
+    friday = _hours()
+    saturday = _hours()
+    sunday = _hours()
+    holidays = ArrayField(
+        models.DateField(), default=list, blank=True, help_text=_("Closed days, such as 2027-01-01, 2027-12-25.")
+    )
+
+    def clean(self) -> None:
+        if not any(_spans(getattr(self, day)) for day in DAYS):
+            raise ValidationError(_("Give the hours of at least one day."))
+
+    def clock(self) -> calendars.Calendar:
+        return _clock(self.time_zone, tuple(getattr(self, day) for day in DAYS), tuple(self.holidays))

@@ -1,0 +1,60 @@
+"""Kinds of field that several apps use."""
+
+import zoneinfo
+from decimal import Decimal
+from typing import Any
+
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import connection, models
+from django.utils.text import capfirst
+from django.utils.translation import gettext as _
+
+LONGEST_MINUTES = 366 * 24 * 60
+
+
+def money(label: Any = None, *, decimal_places: int = 2, **options: Any) -> "models.DecimalField[Decimal | float, Decimal]":
+    return models.DecimalField(
+        label, max_digits=14, decimal_places=decimal_places, validators=[MinValueValidator(Decimal(0))], **options
+    )
+
+
+def percent(label: Any = None, **options: Any) -> "models.DecimalField[Decimal | float, Decimal]":
+    limits = [MinValueValidator(Decimal(0)), MaxValueValidator(Decimal(100))]
+    return models.DecimalField(label, max_digits=6, decimal_places=3, validators=limits, **options)
+
+
+def minutes(label: Any = None, *, least: int = 0, **options: Any) -> "models.PositiveIntegerField[int, int]":
+    limits = [MinValueValidator(least), MaxValueValidator(LONGEST_MINUTES)]
+    return models.PositiveIntegerField(label, validators=limits, **options)
+
+
+def installation_zone() -> str:
+    return settings.TIME_ZONE
+
+
+def validate_zone(name: str) -> None:
+    try:
+        zoneinfo.ZoneInfo(name)
+    except (LookupError, ValueError, OSError):
+        raise ValidationError(_("There is no time zone “%s”. Use a name such as Europe/Berlin.") % name) from None
+
+
+def next_number(sequence: str, prefix: str, taken: models.QuerySet[Any]) -> str:
+    """The next free number such as RFC-0042. Imported rows bring their own, which are stepped over."""
+    with connection.cursor() as cursor:
+        while True:
+            cursor.execute("SELECT nextval(%s)", [sequence])
+            number = f"{prefix}-{cursor.fetchone()[0]:04}"
+            if not taken.filter(number=number).exists():
+                return number
+
+
+def protect_links(owner: type[models.Model], name: str) -> None:
+    """Refuse to delete a row while `owner.name` links to it; Django would drop the link in silence."""
+    field: Any = owner._meta.get_field(name)
+    link = field.remote_field.through
+    link._meta.get_field(field.m2m_reverse_field_name()).remote_field.on_delete = models.PROTECT
+    link.__str__ = lambda row: str(getattr(row, field.m2m_field_name()))
+    link._meta.verbose_name = capfirst(owner._meta.verbose_name)

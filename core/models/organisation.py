@@ -1,0 +1,37 @@
+"""Who is served, and by which teams."""
+
+from datetime import datetime
+
+from django.core.validators import MinValueValidator
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from .base import Named
+from .tracking import tracked
+
+
+@tracked()
+class Customer(Named):
+    as_of = models.DateTimeField(
+        _("clocks stopped at"),
+        null=True,
+        blank=True,
+        help_text=_(
+            "For replaying history: this customer’s tickets are planned as if it were this moment. "
+            "Leave it empty for a live desk."
+        ),
+    )
+
+    def now(self) -> datetime:
+        return self.as_of or timezone.now()
+
+
+@tracked()
+class Team(Named):
+    change_capacity = models.PositiveSmallIntegerField(
+        _("changes at once"),
+        default=1,
+        validators=[MinValueValidator(1)],
+        help_text=_("How many changes this team can carry out at the same time."),
+    )

@@ -1,0 +1,35 @@
+"""What `core` itself adds to the back office."""
+
+from django.utils.translation import gettext_lazy as _
+
+from core import registry, roles
+from core.registry import Grants, Menu, MenuEntry
+
+registry.demos.append("core.demo.generate")
+registry.grants["core"] = Grants(
+    views=dict.fromkeys(("run", "approval", "customer", "team", "calendar"), roles.READERS),
+    edits=dict.fromkeys(("customer", "team", "calendar"), roles.EDITORS),
+    may={"cancel_run": roles.EDITORS, "solve_problem": roles.EDITORS},
+)
+registry.menus += [
+    Menu(
+        _("Organisation"),
+        80,
+        [
+            MenuEntry(_("Customers"), "handshake", "admin:core_customer_changelist", "core.view_customer"),
+            MenuEntry(_("Teams"), "groups", "admin:core_team_changelist", "core.view_team"),
+            MenuEntry(_("Calendars"), "schedule", "admin:core_calendar_changelist", "core.view_calendar"),
+        ],
+    ),
+    Menu(
+        _("System"),
+        90,
+        [
+            MenuEntry(_("Runs"), "play_circle", "admin:core_run_changelist", "core.view_run"),
+            MenuEntry(_("Approvals"), "verified", "admin:core_approval_changelist", "core.view_approval"),
+            MenuEntry(_("Users"), "person", "admin:core_user_changelist", "core.view_user"),
+            MenuEntry(_("API tokens"), "key", "admin:core_token_changelist", "core.view_token"),
+            MenuEntry(_("API reference"), "api", "api:docs", "core.solve_problem"),
+        ],
+    ),
+]

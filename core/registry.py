@@ -1,0 +1,74 @@
+"""What spans the apps is made of parts that each app adds here, from its `parts` module."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from django.utils.module_loading import import_string
+
+if TYPE_CHECKING:
+    from django.http import HttpRequest
+    from django_stubs_ext import StrOrPromise
+
+    from core.models import Run
+    from core.runs.snapshot import Snapshot
+
+
+@dataclass(frozen=True)
+class RunKind:
+    title: "StrOrPromise"
+    button: "StrOrPromise"
+    permission: str
+    problem_kind: str
+    # The dotted path of a `Snapshot` class, so that numpy and the solvers stay out of web start-up.
+    snapshot: str
+    # What a run that succeeded has decided, as rows of text under a header, for the command line.
+    table: Callable[["Run"], list[Sequence[str]]]
+    time_limit: float | None = None
+
+    def snapshot_class(self) -> type["Snapshot"]:
+        found: type[Snapshot] = import_string(self.snapshot)
+        return found
+
+
+@dataclass(frozen=True)
+class MenuEntry:
+    title: "StrOrPromise"
+    icon: str
+    url_name: str
+    permission: str
+
+
+@dataclass(frozen=True)
+class Menu:
+    title: "StrOrPromise"
+    order: int
+    entries: Sequence[MenuEntry]
+
+
+@dataclass(frozen=True)
+class Panel:
+    """A part of the home page, shown to those with the permission unless `context` gives None."""
+
+    template: str
+    order: int
+    permission: str
+    context: Callable[["HttpRequest"], Mapping[str, Any] | None]
+
+
+@dataclass(frozen=True)
+class Grants:
+    """An app's permissions by role. Administrators have all; `edits` stands for view, add, change and delete."""
+
+    views: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    edits: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    may: Mapping[str, Sequence[str]] = field(default_factory=dict)
+
+
+run_kinds: dict[str, RunKind] = {}
+import_kinds: dict[str, str] = {}  # to the dotted path of an importer
+demos: list[str] = []  # dotted paths of functions that add an app's share of the demo, in order
+grants: dict[str, Grants] = {}  # by app label
+menus: list[Menu] = []
+panels: list[Panel] = []
+follow_ups: list[tuple[type, Callable[[Any, Any, bool], None]]] = []  # of a model's edits: (actor, row, created)

@@ -1,0 +1,140 @@
+"""Carrying out a run. It may be delivered twice, and its worker may die at any line: nothing is lost or doubled.
+
+Whoever holds the run's claim works on it. Each taking-up has its own number, and only the latest may write.
+"""
+
+import logging
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+import pghistory
+from django.db import Error, InterfaceError, OperationalError, connection, transaction
+from django.db.models import F, QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from core import registry
+from core.errors import Refused, Stale
+from core.locking import claim
+from core.models import Run
+from slackwater import ProblemError
+
+from .snapshot import Snapshot
+
+logger = logging.getLogger(__name__)
+
+MOST_ATTEMPTS = 3
+MOST_REPLANS = 4
+_SOLVING, _RECORDING = 15, 90
+
+
+class _NoLongerOursError(Exception):
+    """The run was cancelled, or another worker has taken it over."""
+
+
+def execute(run_id: int) -> None:
+    with claim(f"run {run_id}") as claimed:
+        if claimed and (run := _take_up(run_id)):
+            with suppress(_NoLongerOursError), pghistory.context(user=run.requested_by_id, run=run.pk):
+                _carry_out(run)
+
+
+def _take_up(run_id: int) -> Run | None:
+    unfinished = Run.objects.filter(pk=run_id, status__in=Run.UNFINISHED)
+    if unfinished.update(status=Run.Status.RUNNING, attempts=F("attempts") + 1, started_at=timezone.now()):
+        return Run.objects.get(pk=run_id)
+    return None
+
+
+def _carry_out(run: Run) -> None:
+    try:
+        if run.attempts > MOST_ATTEMPTS:
+            raise Refused(_("Its worker stopped %d times before it ended, perhaps for lack of memory.") % MOST_ATTEMPTS)
+        for _replan in range(MOST_REPLANS):
+            with suppress(Stale):
+                return _plan(run)
+        raise Refused(_("The data kept changing while it was being planned. Nothing was applied; run it again."))
+    except (Refused, ProblemError) as error:
+        _finish(run, Run.Status.FAILED, error=str(error))
+    except (_NoLongerOursError, InterfaceError, OperationalError):
+        # With the database away the run stays unfinished, and is sent again.
+        raise
+    except Exception as error:
+        logger.exception("Run %d crashed", run.pk)
+        message = _(
+            "An internal error (%s) stopped the run, and nothing was applied. The worker’s log has the details."
+        )
+        _finish(run, Run.Status.FAILED, error=message % type(error).__name__)
+
+
+def _plan(run: Run) -> None:
+    _write(run, stage=_("Reading the data"), progress=5)
+    snapshot = _take_snapshot(run)
+    with transaction.atomic():
+        _write(run, stage=_("Solving"), progress=_SOLVING, warnings=snapshot.warnings)
+        run.store("problem", snapshot.problem)
+    with _ticking(run):
+        result = snapshot.solve()
+    _write(run, stage=_("Recording the result"), progress=_RECORDING)
+    with transaction.atomic():
+        # This also locks the run's row, so a cancellation comes wholly before or wholly after.
+        _write(run, stage="")
+        run.store("result", result)
+        if result["status"] in ("optimal", "feasible"):
+            summary = snapshot.record(result)
+            _finish(run, Run.Status.SUCCEEDED, progress=100, summary=summary, warnings=snapshot.warnings)
+        else:
+            _finish(run, Run.Status.FAILED, error=_why_no_plan(result))
+
+
+def _take_snapshot(run: Run) -> Snapshot:
+    snapshot_class = registry.run_kinds[run.kind].snapshot_class()
+    outermost = not connection.in_atomic_block
+    with transaction.atomic():
+        if outermost:
+            with connection.cursor() as cursor:
+                cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
+        return snapshot_class(run)
+
+
+def _why_no_plan(result: dict[str, Any]) -> str:
+    if result["status"] == "unknown":
+        return _("No plan was found in the time allowed. Run it again with a longer time limit.")
+    return "\n".join([_("No plan keeps every rule:"), *(conflict["message"] for conflict in result["conflicts"])])
+
+
+def _while_ours(run: Run) -> QuerySet[Run]:
+    return Run.objects.filter(pk=run.pk, status=Run.Status.RUNNING, attempts=run.attempts)
+
+
+def _write(run: Run, **fields: Any) -> None:
+    if not _while_ours(run).update(**fields):
+        raise _NoLongerOursError
+
+
+def _finish(run: Run, status: str, **fields: Any) -> None:
+    _write(run, status=status, stage="", finished_at=timezone.now(), **fields)
+
+
+@contextmanager
+def _ticking(run: Run) -> Iterator[None]:
+    """Move the progress along with the share of the time limit that has passed."""
+    done, began = threading.Event(), time.monotonic()
+
+    def tick() -> None:
+        with suppress(Error):
+            while run.time_limit and not done.wait(1):
+                share = min(1.0, (time.monotonic() - began) / run.time_limit)
+                _while_ours(run).update(progress=_SOLVING + int(share * (_RECORDING - _SOLVING)))
+        connection.close()
+
+    ticker = threading.Thread(target=tick, daemon=True)
+    ticker.start()
+    try:
+        yield
+    finally:
+        done.set()
+        ticker.join()

@@ -1,0 +1,45 @@
+"""What an app supplies for each kind of run."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+import slackwater
+from core import wording
+from core.models import Proposal, Run
+
+
+class Snapshot(ABC):
+    """The stored data at one moment, as a problem, with what is needed to turn the result back into rows."""
+
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        self.warnings: list[str] = []
+        self.problem = self.read()
+
+    @abstractmethod
+    def read(self) -> dict[str, Any]:
+        """Rows to a problem. Runs in a read-only transaction that sees one consistent state."""
+
+    def solve(self) -> dict[str, Any]:
+        """Runs outside any transaction."""
+        return slackwater.solve(self.problem, self.run.method, self.run.time_limit, self.run.seed)
+
+    @abstractmethod
+    def record(self, result: dict[str, Any]) -> list[str]:
+        """A result with a plan to rows, in one transaction; returns the summary. `Stale` has it planned again."""
+
+
+def describe(proposal: Proposal) -> list[str]:
+    """The sentences about a proposal's price that every kind shares."""
+    lines = [_("Expected cost: %s.") % wording.money(proposal.cost)]
+    if proposal.saving is not None:
+        template = (
+            _("That is %(difference)s less than %(baseline)s (%(cost)s).")
+            if proposal.saving > -0.005
+            else _("That is %(difference)s more than %(baseline)s (%(cost)s).")
+        )
+        difference, cost = wording.money(abs(proposal.saving)), wording.money(proposal.baseline_cost)
+        lines.append(template % {"difference": difference, "baseline": proposal.baseline, "cost": cost})
+    return [" ".join([*lines, proposal.quality]).strip()]

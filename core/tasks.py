@@ -1,0 +1,49 @@
+"""Celery's entry points."""
+
+import logging
+from datetime import timedelta
+from typing import Any
+
+from celery import current_app, shared_task, signals
+from django.db.models import Q
+from django.utils import timezone
+from kombu.exceptions import OperationalError
+
+from core.models import Run
+from core.runs import execution
+
+logger = logging.getLogger(__name__)
+
+RESEND_AFTER = timedelta(seconds=20)
+
+
+@shared_task
+def execute_run(run_id: int) -> None:
+    execution.execute(run_id)
+
+
+@shared_task
+def resend_lost_runs() -> None:
+    """Redis may lose a message and a worker may die, so unfinished runs are sent again. A spare one is harmless."""
+    overdue = Q(sent_at=None) | Q(sent_at__lt=timezone.now() - RESEND_AFTER)
+    for run_id in Run.objects.filter(overdue, status__in=Run.UNFINISHED).order_by("id").values_list("id", flat=True):
+        send(run_id)
+
+
+def send(run_id: int) -> None:
+    try:
+        with current_app.connection_for_write() as broker:
+            broker.ensure_connection(max_retries=0)
+            execute_run.apply_async((run_id,), producer=current_app.amqp.Producer(broker), retry=False)
+    except OperationalError as error:
+        logger.warning("Run %d waits, because the broker cannot be reached: %s", run_id, error)
+    else:
+        Run.objects.filter(pk=run_id).update(sent_at=timezone.now())
+
+
+@signals.worker_init.connect
+def load_solvers(**_signal: Any) -> None:
+    """Before the pool forks, so that its processes share the compiled code and no run waits for it."""
+    import slackwater
+
+    slackwater.warm_up()

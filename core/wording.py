@@ -1,0 +1,55 @@
+"""Amounts as people say them, for pages and for the command line alike."""
+
+from collections.abc import Iterable
+from datetime import datetime, timedelta
+from decimal import Decimal
+
+from django.conf import settings
+from django.utils import dateformat, timezone
+from django.utils.translation import gettext as _
+
+_SYMBOLS = {"USD": "$", "EUR": "€", "GBP": "£", "JPY": "¥", "INR": "₹"}
+
+
+def money(amount: float | Decimal | None) -> str:
+    if amount is None:
+        return "–"
+    size = round(abs(float(amount)), 2)
+    digits = f"{size:,.0f}" if size >= 100 or size.is_integer() else f"{size:,.2f}"
+    sign = "−" if amount < 0 and size else ""
+    return f"{sign}{_SYMBOLS.get(settings.CURRENCY, settings.CURRENCY + ' ')}{digits}"
+
+
+def duration(length: timedelta) -> str:
+    """In hours and minutes, never days: a working day is not 24 hours."""
+    hours, minutes = divmod(round(abs(length).total_seconds() / 60), 60)
+    if not hours:
+        return _("%d min") % minutes
+    if not minutes or hours >= 10:
+        return _("%s h") % f"{hours + (minutes >= 30):,}"
+    return _("%(hours)d h %(minutes)d min") % {"hours": hours, "minutes": minutes}
+
+
+def moment(when: datetime | None) -> str:
+    if when is None:
+        return "–"
+    local = timezone.localtime(when)
+    return dateformat.format(local, "D j M, H:i" if abs(when - timezone.now()).days < 180 else "D j M Y, H:i")
+
+
+def listing(names: Iterable[object], most: int = 5) -> str:
+    texts = [str(name) for name in names]
+    if len(texts) <= most:
+        return ", ".join(texts)
+    return _("%(first)s and %(more)d more") % {"first": ", ".join(texts[:most]), "more": len(texts) - most}
+
+
+def number(value: float | Decimal) -> str:
+    """Without the zeros that a fixed number of decimals adds."""
+    return f"{value:,.4f}".rstrip("0").rstrip(".")
+
+
+def one_line(text: object, width: int) -> str:
+    """Users' text for a cell on a terminal: without control characters, and cut to fit."""
+    plain = " ".join("".join(char if char.isprintable() else " " for char in str(text)).split())
+    return plain if len(plain) <= width else f"{plain[: width - 1]}…"

@@ -1,0 +1,1 @@
+"""Changes of state of tickets, queues and what they depend on."""

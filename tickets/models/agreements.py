@@ -1,0 +1,88 @@
+"""What has been promised to each customer."""
+
+from datetime import datetime, timedelta
+from zoneinfo import ZoneInfo
+
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.db.models import Q
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from core.models import Calendar, Customer, Synced, fields
+from core.models.base import rule
+from core.models.calendars import around_the_clock
+from core.models.tracking import tracked
+from slackwater import calendars
+
+
+class Priority(models.IntegerChoices):
+    CRITICAL = 1, _("P1 Critical")
+    HIGH = 2, _("P2 High")
+    MODERATE = 3, _("P3 Moderate")
+    LOW = 4, _("P4 Low")
+    PLANNING = 5, _("P5 Planning")
+
+
+@tracked()
+class SLA(Synced):
+    class Period(models.TextChoices):
+        MONTH = "month", _("Month")
+        QUARTER = "quarter", _("Quarter")
+
+    customer = models.ForeignKey(Customer, models.PROTECT, related_name="slas")
+    priority = models.PositiveSmallIntegerField(choices=Priority)
+    target_minutes = fields.minutes(
+        _("minutes to resolve"), least=1, help_text=_("Working minutes from opening to resolution, less pauses.")
+    )
+    calendar = models.ForeignKey(
+        Calendar,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="slas",
+        help_text=_("The hours in which the clock runs. Empty means around the clock."),
+    )
+    allowed_percent = fields.percent(
+        _("breaches allowed (%)"), help_text=_("The share of a period’s tickets that may miss the target for free.")
+    )
+    penalty = fields.money(help_text=_("What each breach beyond that costs."))
+    period = models.CharField(max_length=10, choices=Period, default=Period.MONTH)
+
+    class Meta(Synced.Meta):
+        verbose_name = _("SLA")
+        verbose_name_plural = _("SLAs")
+        ordering = ["customer__name", "priority"]
+        constraints = [
+            *Synced.Meta.constraints,
+            models.UniqueConstraint(fields=["customer", "priority"], name="tickets_sla_once"),
+            rule(
+                "amounts",
+                Q(target_minutes__gte=1, penalty__gte=0, allowed_percent__range=(0, 100)),
+                _("An SLA needs a target, a penalty that is not negative, and an allowance from 0 to 100."),
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.customer} P{self.priority}"
+
+    def clean(self) -> None:
+        moved = SLA.objects.filter(pk=self.pk).exclude(customer=self.customer_id, priority=self.priority)
+        if self.pk and moved.exists() and self.tickets.exists():
+            raise ValidationError(_("An SLA that has tickets keeps its customer and priority. Add another instead."))
+
+    @property
+    def target(self) -> timedelta:
+        return timedelta(minutes=self.target_minutes)
+
+    def clock(self) -> calendars.Calendar:
+        return self.calendar.clock() if self.calendar else around_the_clock()
+
+    def period_at(self, moment: datetime) -> tuple[datetime, datetime]:
+        """The start and end of the month or quarter that holds `moment`."""
+        zone = ZoneInfo(self.calendar.time_zone) if self.calendar else timezone.get_default_timezone()
+        local = moment.astimezone(zone)
+        length = 3 if self.period == self.Period.QUARTER else 1
+        first = (local.year * 12 + local.month - 1) // length * length
+        start, end = (datetime(month // 12, month % 12 + 1, 1, tzinfo=zone) for month in (first, first + length))
+        return start, end

@@ -1,0 +1,1 @@
+"""Waiting tickets as a problem of the kind `tickets`, and its result as queues."""
