@@ -48,7 +48,9 @@ def _desk(chance: random.Random, agents: int) -> Json:
     categories = []
     for number in range(10):
         least = round(chance.uniform(0.5, 1.2), 2)
-        categories.append({"id": f"c{number}", "min_time": least, "max_time": round(least + chance.uniform(0.6, 1.8), 2)})
+        categories.append(
+            {"id": f"c{number}", "min_time": least, "max_time": round(least + chance.uniform(0.6, 1.8), 2)}
+        )
     people = []
     for number in range(agents):
         skills = sorted({number % 10, *chance.sample(range(10), chance.randint(2, 5))})

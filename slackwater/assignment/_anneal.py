@@ -22,42 +22,66 @@ class Choice(NamedTuple):
     free_share: float  # the share of moves that give one of them to another agent
 
 
+class _Place(NamedTuple):
+    ticket: int
+    skill: int
+    key: float
+
+
 @kernel
 def anneal(board: Board, choice: Choice, temperature: float, work: int) -> None:
     """Move one or two tickets at a time, at one temperature, until the board's tally of work reaches `work`."""
-    tickets, skills, queues, tally = board.tickets, board.skills, board.queues, board.tally
-    while tally[0]["work"] < work:
-        tally[0]["work"] += _MOVE_WORK
-        first, first_skill, first_key, second, second_skill, second_key = _propose(board, choice)
-        first_was, second_was = tickets[first]["skill"], tickets[second]["skill"]
-        first_key_was, second_key_was = tickets[first]["key"], tickets[second]["key"]
-        if second == first and first_skill == first_was and first_key == first_key_was:
-            continue
-        source, target = np.int64(skills[first_was]["agent"]), np.int64(skills[first_skill]["agent"])
-        place(board, first, first_skill, first_key)
-        if second != first:
-            place(board, second, second_skill, second_key)
-
-        target_cost, change = price_queue(board, target)
-        change += target_cost - queues[target]["cost"]
-        source_cost = target_cost
-        if source != target:
-            source_cost, breaches = price_queue(board, source)
-            change += breaches + source_cost - queues[source]["cost"]
-
-        if change <= 0 or (change < 12 * temperature and _random(tally) < math.exp(-change / temperature)):
-            queues[source]["cost"], queues[target]["cost"] = source_cost, target_cost
-            tally[0]["flips"] = 0
-        else:
-            unmark(board)
-            place(board, first, np.int64(first_was), first_key_was)
-            if second != first:
-                place(board, second, np.int64(second_was), second_key_was)
+    while board.tally[0]["work"] < work:
+        first, second = _propose(board, choice)
+        _try_move(board, first, second, -temperature * math.log(1 - _random(board.tally)))
 
 
 @kernel
-def _propose(board: Board, choice: Choice) -> tuple[int, int, float, int, int, float]:
-    """A ticket with a new skill and key; then another from the queue that it joins, or the same for none."""
+def restore_due_order(board: Board, tickets: np.ndarray, work: int) -> int:
+    """Put tickets back at their due times where that costs nothing, so that no order is left to chance.
+
+    Return how many were tried before the tally reached `work`.
+    """
+    for tried, ticket in enumerate(tickets):
+        if board.tally[0]["work"] >= work:
+            return tried
+        home = _Place(ticket, board.tickets[ticket]["skill"], board.tickets[ticket]["due"])
+        _try_move(board, home, home, 1e-12)
+    return len(tickets)
+
+
+@kernel
+def _try_move(board: Board, first: _Place, second: _Place, tolerated: float) -> None:
+    """Make a move, and take it back if it raises the cost by more than `tolerated`."""
+    tickets, queues = board.tickets, board.queues
+    board.tally[0]["work"] += _MOVE_WORK
+    first_was = _Place(first.ticket, tickets[first.ticket]["skill"], tickets[first.ticket]["key"])
+    second_was = _Place(second.ticket, tickets[second.ticket]["skill"], tickets[second.ticket]["key"])
+    source, target = board.skills[first_was.skill]["agent"], board.skills[first.skill]["agent"]
+    place(board, first.ticket, first.skill, first.key)
+    if second.ticket != first.ticket:
+        place(board, second.ticket, second.skill, second.key)
+
+    target_cost, change = price_queue(board, target)
+    change += target_cost - queues[target]["cost"]
+    source_cost = target_cost
+    if source != target:
+        source_cost, breaches = price_queue(board, source)
+        change += breaches + source_cost - queues[source]["cost"]
+
+    if change <= tolerated:
+        queues[source]["cost"], queues[target]["cost"] = source_cost, target_cost
+        board.tally[0]["flips"] = 0
+    else:
+        unmark(board)
+        place(board, first_was.ticket, first_was.skill, first_was.key)
+        if second.ticket != first.ticket:
+            place(board, second_was.ticket, second_was.skill, second_was.key)
+
+
+@kernel
+def _propose(board: Board, choice: Choice) -> tuple[_Place, _Place]:
+    """A new place for a ticket; and one for another from the queue that it joins, or the first again for none."""
     tickets, skills, tally = board.tickets, board.skills, board.tally
     if _random(tally) < choice.free_share:
         first = choice.free[int(_random(tally) * len(choice.free))]
@@ -67,31 +91,33 @@ def _propose(board: Board, choice: Choice) -> tuple[int, int, float, int, int, f
             skill = rival
     else:
         first = int(_random(tally) * len(tickets))
-        skill = np.int64(tickets[first]["skill"])
+        skill = tickets[first]["skill"]
     queue, stays = board.queues[skills[skill]["agent"]], skill == tickets[first]["skill"]
 
-    second = np.int64(queue["head"])
+    second = queue["head"]
     for _ in range(int(_random(tally) * queue["length"])):
         second = tickets[second]["next"]
     if second == NONE:
         second = first
 
+    # The new key is beside another ticket, or else the due time or given up.
     draw, key, given_up = _random(tally), tickets[first]["due"], GIVEN_UP + tickets[first]["arrival"]
     if draw < 0.15:
         key = tickets[second]["key"] + (0.25 if draw < 0.05 else -0.25) * tickets[second]["effort"]
     elif (key == tickets[first]["key"]) if stays else draw < (0.6 if tickets[first]["late"] else 0.3):
         key = given_up
 
-    draw = _random(tally)
+    # The other ticket stays as it is, goes to the first one's agent in exchange, or is given up or taken up again.
+    draw, moved = _random(tally), _Place(first, skill, key)
     if draw < 0.45:
-        return first, skill, key, first, skill, key
-    second_skill, second_key = np.int64(tickets[second]["skill"]), tickets[second]["key"]
+        return moved, moved
+    second_skill, second_key = tickets[second]["skill"], tickets[second]["key"]
     if draw < 0.85 and not stays and tickets[second]["kept"] == NONE:
-        exchanged = find_skill(board, np.int64(tickets[second]["category"]), skills[tickets[first]["skill"]]["agent"])
+        exchanged = find_skill(board, tickets[second]["category"], skills[tickets[first]["skill"]]["agent"])
         if exchanged != NONE:
-            return first, skill, key, second, exchanged, second_key
+            return moved, _Place(second, exchanged, second_key)
     second_key = GIVEN_UP + tickets[second]["arrival"] if second_key < GIVEN_UP else tickets[second]["due"]
-    return first, skill, key, second, second_skill, second_key
+    return moved, _Place(second, second_skill, second_key)
 
 
 @kernel

@@ -1,75 +1,85 @@
 """`auto`: the queues with the least expected penalty over the whole period."""
 
+import time
+
 import numpy as np
-from scipy.special import ndtr
 
 from .._kind import Budget, Outcome
-from ._anneal import GIVEN_UP, Choice, anneal
-from ._board import Board, Rates, breach_numbers, new_board, read_queues, settle
+from ._anneal import GIVEN_UP, Choice, anneal, restore_due_order
+from ._board import Board, new_board, read_queues, settle
 from ._desk import NONE, Desk
 from ._example import example
 from ._greedy import by_due_time
 from ._plans import Plan, method
+from ._prices import Prices, set_prices
 
-P = dict(base=0.05, floor=0.0, own=0.5, seen=0.3, sd=1.0, sdv=0.3, effort=0.3, expertise=0.05, waiting=0.003, tardiness=0.003,
-         margin=1.0, growth=0.3, risk=0.3, crowding=0.0, horizon=10.0, wall=0.0, wall_horizon=5.0, t0=0.1, t1=0.003,
-         wfree=40000, wkept=3000, cap=30e6, share=10.0)
+# Work is counted in looks at a ticket. More than this barely lowers the penalty of a replayed period.
+_WORK_PER_FREE_TICKET, _WORK_PER_KEPT_TICKET = 60_000, 2_000
+_MOST_WORK_PER_TICKET = 20_000
+_LEAST_WORK, _SMALL_DESK_WORK, _MOST_WORK = 200_000, 20_000_000, 1_000_000_000
+_STEPS, _MOST_WORK_PER_STEP = 30, 500_000
+# In mean penalties.
+_HOT, _COLD = 0.06, 0.002
 
 
 @method
 def auto(desk: Desk, budget: Budget) -> Outcome:
-    return Plan(desk, read_queues(search(desk, budget))).outcome()
+    return Plan(desk, read_queues(search(desk, budget, look_ahead=True))).outcome()
 
 
 def compile_kernels() -> None:
     auto(example(), Budget(seed=0))
 
 
-def start(desk, order, skills):
-    clock = desk.busy.tolist()
-    agents, efforts = desk.skills["agent"][skills].tolist(), desk.skills["effort"][skills].tolist()
-    keys = desk.tickets["due"].copy()
-    due = keys.tolist()
-    late = []
-    for t in order.tolist():
-        clock[agents[t]] += efforts[t]
-        if clock[agents[t]] > due[t]:
-            late.append(t)
-    keys[late] = GIVEN_UP + desk.tickets["arrival"][late]
-    return keys
+def search(desk: Desk, budget: Budget, *, look_ahead: bool) -> Board:
+    """Anneal a greedy plan. Without `look_ahead`, only the penalty of the waiting tickets counts."""
+    greedy = by_due_time(desk, leeway=1.1)
+    budget = desk.leaving_time_to_report(budget)
+    if budget.expired():
+        return greedy
+    prices = set_prices(desk, float(greedy.tickets["effort"].mean()), look_ahead)
+    start = min(_starts(desk, greedy, prices), key=settle)
+    start.tickets["stake"] = prices.stakes(start)
+    start_cost = settle(start)
+
+    board = start._replace(tickets=start.tickets.copy(), queues=start.queues.copy())
+    _cool(board, budget, _COLD * prices.foresight)
+    return board if settle(board) <= start_cost else start
 
 
-def search(desk: Desk, budget: Budget) -> Board:
-    slas = desk.problem.slas
-    pen, exp, allowed, closed, breached = (np.array([getattr(s, f) for s in slas], dtype=float) for f in ("penalty", "expected", "allowed_percent", "closed", "breached"))
-    allowed /= 100
-    waiting = np.array(desk.waiting)
-    unit = np.average(pen, weights=waiting + exp)
-    skills = by_due_time(desk, 1.1).tickets["skill"]
-    hour = desk.skills["effort"][skills].mean()
-    free = np.flatnonzero(desk.tickets["kept"] == NONE)
+def _starts(desk: Desk, greedy: Board, prices: Prices) -> list[Board]:
+    """The greedy agents, giving up what would be late by due time, or in the order listed: often the last plan's."""
+    skills, tickets = greedy.tickets["skill"], desk.tickets
+    agents, efforts = desk.skills["agent"][skills].tolist(), greedy.tickets["effort"].tolist()
     boards = []
-    for order in (np.argsort(desk.tickets["kept"] == NONE, kind="stable"), np.argsort(desk.tickets["due"], kind="stable")):
-        boards.append(new_board(desk, skills, start(desk, order, skills)))
-        settle(boards[-1])
-    late = min(b.accounts["breaches"].sum() for b in boards)
-    seen = (breached.sum() + late) / (closed.sum() + waiting.sum() + 20)
-    mean = exp * (P["own"] * allowed + P["seen"] * seen + P["floor"])
-    sd = np.sqrt(P["sd"] ** 2 * mean + (P["sdv"] * mean) ** 2) + 1e-9
-    s, k = breach_numbers(desk)
-    prices = pen[s] / unit * ndtr((k - 0.5 + mean[s] - np.array(desk.spare)[s]) / sd[s]) + P["base"]
-    rates = Rates(P["effort"] / hour, P["expertise"], P["waiting"] / hour, P["tardiness"] / hour, P["margin"] * hour, P["growth"], P["crowding"], P["horizon"] * hour, P["wall"], P["wall_horizon"] * hour)
-    board = min((b._replace(prices=prices, rates=rates) for b in boards), key=settle)
-    acc = board.accounts[board.tickets["sla"]]
-    count = np.bincount(s)[board.tickets["sla"]]
-    board.tickets["stake"] = P["risk"] * prices[acc["first_price"] + np.minimum(acc["breaches"], count - 1)]
-    settle(board)
-    n = len(skills)
-    work = min(P["cap"], P["wfree"] * len(free) + P["wkept"] * (n - len(free)))
-    choice = Choice(free, 0.85 * P["share"] * len(free) / (P["share"] * len(free) + n - len(free)))
+    for precedence in (np.where(tickets["kept"] == NONE, tickets["due"], -np.inf), tickets["due"]):
+        clocks, finish = desk.busy.tolist(), np.empty(len(tickets))
+        for ticket in np.argsort(precedence, kind="stable").tolist():
+            clocks[agents[ticket]] += efforts[ticket]
+            finish[ticket] = clocks[agents[ticket]]
+        keys = np.where(finish > tickets["due"], GIVEN_UP + tickets["arrival"], tickets["due"])
+        boards.append(new_board(desk, skills, keys, prices.breaches)._replace(rates=prices.rates))
+    return boards
+
+
+def _cool(board: Board, budget: Budget, cold: float) -> None:
+    free = np.flatnonzero(board.tickets["kept"] == NONE)
+    free_work, kept_work = _WORK_PER_FREE_TICKET * len(free), _WORK_PER_KEPT_TICKET * (len(board.tickets) - len(free))
+    ceiling = min(_MOST_WORK, max(_SMALL_DESK_WORK, _MOST_WORK_PER_TICKET * len(board.tickets)))
+    work = min(ceiling, _LEAST_WORK + free_work + kept_work)
+    step = min(work // _STEPS, _MOST_WORK_PER_STEP)
+    # Where an agent is chosen for good, that deserves more moves than an order that the next call can still change.
+    choice = Choice(free, free_share=0.85 * 10 * len(free) / (9 * len(free) + len(board.tickets)))
+
     board.tally["random"], board.tally["work"] = budget.seed, 0
-    for i, t in enumerate(np.geomspace(P["t0"], P["t1"], 20)):
-        if budget.expired():
-            break
-        anneal(board, choice, t, int(work * (i + 1) / 20))
-    return board
+    began, seconds = time.monotonic(), 0.9 * budget.remaining() + 1e-9
+    while (progress := max(_done(board) / work, (time.monotonic() - began) / seconds)) < 1:
+        anneal(board, choice, _HOT * (cold / _HOT) ** progress if progress < 0.95 else 0.0, _done(board) + step)
+
+    pending = np.argsort(board.tickets["due"], kind="stable")
+    while len(pending) and _done(board) < 1.2 * work and not budget.expired():
+        pending = pending[restore_due_order(board, pending, _done(board) + step) :]
+
+
+def _done(board: Board) -> int:
+    return int(board.tally["work"][0])

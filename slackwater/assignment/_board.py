@@ -14,29 +14,27 @@ from ._desk import NONE, TICKET, Desk, Queues
 _PLACED_TICKET = np.dtype(
     [
         *((name, TICKET[name]) for name in TICKET.names or ()),
-        ("skill", "i4"),
-        ("next", "i4"),  # the ticket with the next key in its queue
-        ("late", "i4"),
+        ("skill", "i8"),
+        ("next", "i8"),  # the ticket with the next key in its queue
+        ("late", "i8"),
         ("key", "f8"),
         ("effort", "f8"),
         ("stake", "f8"),  # the cost of having no slack at all
-    ],
-    align=True,
+    ]
 )
-_QUEUE = np.dtype([("busy", "f8"), ("cost", "f8"), ("head", "i4"), ("length", "i4")], align=True)
-_ACCOUNT = np.dtype([("first_price", "i4"), ("breaches", "i4")], align=True)
+_QUEUE = np.dtype([("busy", "f8"), ("cost", "f8"), ("head", "i8"), ("length", "i8")])
+_ACCOUNT = np.dtype([("first_price", "i8"), ("breaches", "i8")])
 _SCRATCH = np.dtype(
     [
-        ("by_key", "i4"),  # the queue in the order of its keys
-        ("latest", "i4"),  # the latest arrival up to here in that order
-        ("held", "i4"),  # tickets that would starve if they went this far back
-        ("excess", "i4"),  # by how many later arrivals
-        ("served", "i4"),  # the queue in the order of service
-        ("flipped", "i4"),  # tickets that became late or on time since the last commit
-    ],
-    align=True,
+        ("by_key", "i8"),  # the queue in the order of its keys
+        ("latest", "i8"),  # the latest arrival up to here in that order
+        ("held", "i8"),  # tickets that would starve if they went this far back
+        ("excess", "i8"),  # by how many later arrivals
+        ("served", "i8"),  # the queue in the order of service
+        ("flipped", "i8"),  # tickets that became late or on time since the last commit
+    ]
 )
-_TALLY = np.dtype([("work", "i8"), ("flips", "i8"), ("random", "u8")], align=True)
+_TALLY = np.dtype([("work", "i8"), ("flips", "i8"), ("random", "u8")])
 
 
 class Rates(NamedTuple):
@@ -45,13 +43,8 @@ class Rates(NamedTuple):
     effort: float = 0.0  # for each hour of work
     expertise: float = 0.0  # a reward for each unit
     waiting: float = 0.0  # for each hour until a ticket is finished
-    tardiness: float = 0.0  # for each hour by which a ticket is late
-    margin: float = 1.0  # the slack that makes a ticket safe if it finishes now,
-    margin_growth: float = 0.0  # and how much more for each hour until it finishes
-    crowding: float = 0.0
-    horizon: float = 1.0
-    wall: float = 0.0
-    wall_horizon: float = 1.0
+    tardiness: float = 0.0  # for each hour from now on that a ticket is late
+    margin: float = 1.0  # a ticket is safe with this much slack, plus the time until it is finished
 
 
 class Board(NamedTuple):
@@ -203,17 +196,15 @@ def price_queue(board: Board, agent: int) -> tuple[float, float]:
     sequence(board, agent)
     rates, tally = board.rates, board.tally[0]
     clock, cost, breaches = board.queues[agent]["busy"], 0.0, 0.0
-    wall = 0.0
     for position in range(board.queues[agent]["length"]):
         number = board.scratch[position]["served"]
         ticket = board.tickets[number]
         clock += ticket["effort"]
         cost += rates.effort * ticket["effort"] + rates.waiting * clock
         cost -= rates.expertise * board.skills[ticket["skill"]]["level"]
-        slack, margin = ticket["due"] - clock, rates.margin + rates.margin_growth * clock
+        slack, margin = ticket["due"] - clock, rates.margin + clock
         if slack < 0:
-            cost -= rates.tardiness * slack
-            wall = clock
+            cost += rates.tardiness * min(-slack, clock)
         elif slack < margin:
             cost += ticket["stake"] * (1 - slack / margin) ** 2
         if (slack < 0) != ticket["late"]:
@@ -224,7 +215,6 @@ def price_queue(board: Board, agent: int) -> tuple[float, float]:
             ticket["late"] += step
             board.scratch[tally["flips"]]["flipped"] = number
             tally["flips"] += 1
-    cost += rates.crowding * clock / (clock + rates.horizon) + rates.wall * wall / (wall + rates.wall_horizon)
     return cost, breaches
 
 

@@ -5,24 +5,23 @@ from collections import Counter
 
 import numpy as np
 
-from .._kind import Conflict
+from .._kind import Budget, Conflict
 from ._problem import TicketsProblem
 
 # A ticket is late only beyond this, so that rounding in a sum of efforts causes no breach.
 TOLERANCE = 1e-9
 NONE = -1
 
-SKILL = np.dtype([("category", "i4"), ("agent", "i4"), ("level", "f8"), ("effort", "f8")], align=True)
+SKILL = np.dtype([("category", "i8"), ("agent", "i8"), ("level", "f8"), ("effort", "f8")])
 TICKET = np.dtype(
     [
         ("due", "f8"),  # with the tolerance added
-        ("category", "i4"),
-        ("sla", "i4"),
-        ("arrival", "i4"),  # its rank by time of arrival; ties share one
-        ("overtakes", "i4"),  # how many later arrivals may be ahead of it if it is late
-        ("kept", "i4"),  # the skill of the agent who keeps it, or NONE
-    ],
-    align=True,
+        ("category", "i8"),
+        ("sla", "i8"),
+        ("arrival", "i8"),  # its rank by time of arrival; ties share one
+        ("overtakes", "i8"),  # how many later arrivals may be ahead of it if it is late
+        ("kept", "i8"),  # the skill of the agent who keeps it, or NONE
+    ]
 )
 
 Queues = list[list[int]]
@@ -47,11 +46,11 @@ class Desk:
 
         waiting = Counter(ticket.sla for ticket in problem.tickets)
         self.waiting = [waiting[sla.id] for sla in problem.slas]
-        self.allowance_left = [
+        allowance_left = [
             math.floor((count + sla.closed + sla.expected) * sla.allowed_percent / 100 + TOLERANCE) - sla.breached
             for sla, count in zip(problem.slas, self.waiting, strict=True)
         ]
-        self.spare = [max(0, left) for left in self.allowance_left]
+        self.spare = [max(0, left) for left in allowance_left]
         self.criticality = [
             sla.penalty * (count + sla.expected) / (spare + 1) if spare else 0.0
             for sla, count, spare in zip(problem.slas, self.waiting, self.spare, strict=True)
@@ -61,6 +60,12 @@ class Desk:
         """The skills with which a ticket may be served."""
         kept, category = int(self.tickets["kept"][ticket]), self.tickets["category"][ticket]
         return range(kept, kept + 1) if kept != NONE else range(*self.first_skill[category : category + 2])
+
+    def leaving_time_to_report(self, budget: Budget) -> Budget:
+        """A budget that ends early enough to turn the queues into a result."""
+        if budget.deadline is None:
+            return budget
+        return Budget(budget.seed, budget.deadline - 0.003 - 2e-5 * (len(self.rows) + len(self.busy)))
 
     def _number_skills(self) -> np.ndarray:
         skills = []

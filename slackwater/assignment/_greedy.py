@@ -37,7 +37,7 @@ def by_due_time(desk: Desk, leeway: float, prices: np.ndarray | None = None) -> 
 def _choose_agents(
     tickets: np.ndarray, skills: np.ndarray, first_skill: np.ndarray, load: np.ndarray, order: np.ndarray, leeway: float
 ) -> np.ndarray:
-    chosen = np.empty(len(tickets), dtype=np.int32)
+    chosen = np.empty(len(tickets), dtype=np.int64)
     for number in order:
         best, category = tickets[number]["kept"], tickets[number]["category"]
         if best == NONE:

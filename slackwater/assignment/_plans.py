@@ -105,7 +105,7 @@ def method(search: Callable[[Desk, Budget], Outcome]) -> Callable[[TicketsProble
     def solve(problem: TicketsProblem, budget: Budget) -> Outcome:
         desk = Desk(problem)
         if desk.conflicts:
-            plan = {"queues": {}, "unassigned": [], "finish": {}}
+            plan: dict[str, object] = {"queues": {}, "unassigned": [], "finish": {}}
             return Outcome("infeasible", plan=plan, conflicts=desk.conflicts)
         if not desk.rows:
             return Plan(desk, [[] for _ in problem.agents]).outcome("optimal", bound=0.0)
