@@ -21,7 +21,7 @@ _CAUSES = {
     "teams": _("A team’s capacity has changed since it was planned."),
     "windows": _("A window or freeze has changed since it was planned."),
 }
-_ON_A_CHANGE: dict[str, Any] = {"permission": "changes.change_change", "locks": [lock_name(Schedule)]}
+_BY_AN_EDITOR: dict[str, Any] = {"permission": "changes.change_change", "locks": [lock_name(Schedule)]}
 
 
 def change_saved(actor: Actor, change: Change, created: bool) -> None:
@@ -35,7 +35,7 @@ def change_saved(actor: Actor, change: Change, created: bool) -> None:
             _unschedule(change, Status.REQUESTED)
 
 
-@action(_("Start"), statuses=[Status.SCHEDULED], prominent=True, **_ON_A_CHANGE)
+@action(_("Start"), statuses=[Status.SCHEDULED], prominent=True, **_BY_AN_EDITOR)
 def start(actor: Actor, change: Change) -> None:
     """Record that work on a scheduled change has begun."""
     if unfinished := change.after.filter(status__in=Change.OPEN):
@@ -46,14 +46,14 @@ def start(actor: Actor, change: Change) -> None:
     change.save()
 
 
-@action(_("Finish"), statuses=[Status.STARTED], prominent=True, **_ON_A_CHANGE)
+@action(_("Finish"), statuses=[Status.STARTED], prominent=True, **_BY_AN_EDITOR)
 def finish(actor: Actor, change: Change) -> None:
     """Record that the change is done."""
     change.status, change.finished_at = Status.DONE, timezone.now()
     change.save()
 
 
-@action(_("Cancel change"), statuses=Change.WAITING, **_ON_A_CHANGE)
+@action(_("Cancel change"), statuses=Change.WAITING, **_BY_AN_EDITOR)
 def cancel(actor: Actor, change: Change) -> None:
     """Withdraw the change, and free its place in the schedule."""
     _unschedule(change, Status.CANCELLED)
@@ -91,3 +91,5 @@ def _put_in_force(schedule: Schedule) -> None:
 
 
 approve, reject = decisions(Schedule, _put_in_force)
+
+ON_A_CHANGE = (start, finish, cancel)

@@ -1,9 +1,10 @@
 """What this app adds to the back office."""
 
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from changes import actions, panels, reports
-from changes.models import Change
+from changes.models import Change, Schedule
 from core import registry, roles
 from core.registry import Grants, Menu, MenuEntry, Panel, RunKind
 
@@ -14,6 +15,7 @@ registry.run_kinds["impact"] = RunKind(
     problem_kind="impact",
     snapshot="changes.planning.impact.ImpactSnapshot",
     table=reports.impact_costs,
+    page=lambda run: reverse("admin:changes_impactcost_changelist"),
 )
 registry.run_kinds["changes"] = RunKind(
     title=_("Change scheduling"),
@@ -22,6 +24,7 @@ registry.run_kinds["changes"] = RunKind(
     problem_kind="changes",
     snapshot="changes.planning.schedule.ScheduleSnapshot",
     table=reports.schedule,
+    page=Schedule.page_of,
     time_limit=10,
 )
 registry.follow_ups.append((Change, actions.change_saved))

@@ -1,1 +1,38 @@
-urlpatterns: list[object] = []
+"""Every route."""
+
+from django.contrib import admin
+from django.urls import include, path, re_path
+from django.views.generic import RedirectView
+from drf_spectacular.views import SpectacularAPIView
+from rest_framework.routers import DefaultRouter
+
+import changes.api
+import cmdb.api
+import continuity.api
+import core.api.routes
+import tickets.api
+from core.api.runs import Solve
+from core.health import healthz
+
+router = DefaultRouter()
+router.include_format_suffixes = False
+for app in (core.api.routes, cmdb.api, changes.api, tickets.api, continuity.api):
+    for prefix, resource in app.resources.items():
+        router.register(prefix, resource)
+
+api = [
+    path("solve/", Solve.as_view(), name="solve"),
+    path("me/", core.api.routes.Me.as_view(), name="me"),
+    path("me/queue/", tickets.api.MyQueue.as_view(), name="my-queue"),
+    path("schema/", SpectacularAPIView.as_view(), name="schema"),
+    path("docs/", core.api.routes.Docs.as_view(url_name="api:schema"), name="docs"),
+    *router.urls,
+]
+
+urlpatterns = [
+    path("", RedirectView.as_view(pattern_name="admin:index")),
+    path("healthz", healthz, name="healthz"),
+    path("admin/", admin.site.urls),
+    path("api/v1/", include((api, "api"))),
+    re_path("^api/", core.api.routes.NoSuchRoute.as_view()),
+]

@@ -3,6 +3,7 @@
 from django.utils.translation import gettext_lazy as _
 
 from continuity import panels, reports
+from continuity.models import Plan
 from core import registry, roles
 from core.registry import Grants, Menu, MenuEntry, Panel, RunKind
 
@@ -13,6 +14,7 @@ registry.run_kinds["contingency"] = RunKind(
     problem_kind="contingency",
     snapshot="continuity.planning.PlanSnapshot",
     table=reports.plan,
+    page=Plan.page_of,
     time_limit=10,
 )
 registry.demos.append("continuity.demo.generate")

@@ -24,6 +24,8 @@ class RunKind:
     snapshot: str
     # What a run that succeeded has decided, as rows of text under a header, for the command line.
     table: Callable[["Run"], list[Sequence[str]]]
+    # The page that shows it, if there is one.
+    page: Callable[["Run"], str | None]
     time_limit: float | None = None
 
     def snapshot_class(self) -> type["Snapshot"]:

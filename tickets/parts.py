@@ -1,5 +1,6 @@
 """What this app adds to the back office."""
 
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from core import registry, roles
@@ -18,6 +19,7 @@ registry.run_kinds["tickets"] = RunKind(
     problem_kind="tickets",
     snapshot="tickets.planning.queues.QueueSnapshot",
     table=reports.queues,
+    page=lambda run: reverse("admin:tickets_agent_changelist"),
 )
 registry.follow_ups += [(SLA, edits.sla_saved), (Calendar, edits.calendar_saved), (Skill, edits.skill_saved)]
 registry.import_kinds["tickets"] = "tickets.importing.TicketImporter"

@@ -6,6 +6,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models import F, Q
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from cmdb.models import Item
@@ -46,12 +47,12 @@ class Change(Synced):
         _("minutes to roll back"), default=0, help_text=_("How much longer they are down if it fails.")
     )
 
-    earliest = models.DateTimeField(_("earliest start"), null=True, blank=True)
-    deadline = models.DateTimeField(_("latest start"), null=True, blank=True)
-    requested_start = models.DateTimeField(
+    earliest = fields.moment(_("earliest start"), null=True, blank=True)
+    deadline = fields.moment(_("latest start"), null=True, blank=True)
+    requested_start = fields.moment(
         null=True, blank=True, help_text=_("The time that the requester has in mind. Savings are measured against it.")
     )
-    pinned_start = models.DateTimeField(
+    pinned_start = fields.moment(
         null=True, blank=True, help_text=_("Forces this start, whatever the dates, windows and freezes say.")
     )
     after = models.ManyToManyField(
@@ -96,9 +97,10 @@ class Change(Synced):
         self.number = self.number or fields.next_number("changes_change_number", "RFC", Change.objects.all())
         super().save(**options)
 
-    def clean(self) -> None:
-        if self.pk and self.status not in self.WAITING:
-            raise ValidationError(_("A change cannot be edited once it has started or been cancelled."))
+    def why_not_editable(self) -> str | None:
+        if self.status in self.WAITING:
+            return None
+        return gettext("A change cannot be edited once it has started or been cancelled.")
 
     def clean_links(self, links: Links) -> None:
         if not self.pk:

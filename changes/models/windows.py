@@ -44,8 +44,8 @@ class Window(Named):
     opens = models.TimeField(null=True, blank=True)
     closes = models.TimeField(null=True, blank=True, help_text=_("At or before the opening time means the next day."))
     time_zone = models.CharField(max_length=64, default=fields.installation_zone, validators=[fields.validate_zone])
-    starts_at = models.DateTimeField(_("from"), null=True, blank=True)
-    ends_at = models.DateTimeField(_("until"), null=True, blank=True)
+    starts_at = fields.moment(_("from"), null=True, blank=True)
+    ends_at = fields.moment(_("until"), null=True, blank=True)
 
     class Meta(Named.Meta):
         verbose_name = _("window or freeze")

@@ -1,3 +1,4 @@
+import core.models.fields
 import django.core.validators
 import django.db.models.deletion
 import pgtrigger.compiler
@@ -19,7 +20,7 @@ class Migration(migrations.Migration):
             name='Demand',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('starts_at', models.DateTimeField(verbose_name='from')),
+                ('starts_at', models.DateTimeField(validators=[core.models.fields.validate_year], verbose_name='from')),
                 ('minutes', models.PositiveIntegerField(help_text='The length of the interval.', validators=[django.core.validators.MinValueValidator(1), django.core.validators.MaxValueValidator(527040)])),
                 ('arrivals', models.FloatField(validators=[django.core.validators.MinValueValidator(0), django.core.validators.MaxValueValidator(1000000000000.0)])),
                 ('generated', models.BooleanField(default=False, editable=False, help_text='Made up for the demo; an import of real demand replaces it.')),

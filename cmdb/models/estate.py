@@ -89,6 +89,9 @@ class Relation(Synced):
         return f"{self.item} {self.get_kind_display()} {self.target}"
 
     def clean(self) -> None:
+        # An inline form does not check the constraints on its parent's field.
+        if self.item_id and self.item_id == self.target_id:
+            raise ValidationError({"target": _("An item cannot need or call itself.")})
         if self.kind != self.Kind.CALLS or not self.item_id or not self.target_id:
             return
         calls = Relation.objects.filter(kind=self.Kind.CALLS).exclude(pk=self.pk).values_list("item", "target")

@@ -69,7 +69,7 @@ class Demand(Record):
     """How many instances of a process arrived in one interval."""
 
     process = models.ForeignKey(Process, models.CASCADE, related_name="demand", db_index=False)
-    starts_at = models.DateTimeField(_("from"))
+    starts_at = fields.moment(_("from"))
     minutes = fields.minutes(least=1, help_text=_("The length of the interval."))
     arrivals = models.FloatField(validators=[MinValueValidator(0), MaxValueValidator(MOST_ARRIVALS)])
     generated = models.BooleanField(

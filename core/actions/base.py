@@ -51,16 +51,19 @@ class Action:
     def offered(self, actor: Actor, row: Any) -> bool:
         return row.status in self.statuses and self.permitted(actor, row)
 
-    def __call__(self, actor: Actor, row: Any, **inputs: Any) -> None:
+    def check(self, actor: Actor, row: Any) -> None:
         require(actor, self.permission)
+        if not self.permitted(actor, row):
+            raise PermissionDenied(_("%s is not yours to change.") % row)
+        if row.status not in self.statuses:
+            words = {"label": self.label, "row": row, "status": row.get_status_display().lower()}
+            raise Refused(_("“%(label)s” is not possible, because %(row)s is %(status)s.") % words)
+
+    def __call__(self, actor: Actor, row: Any, **inputs: Any) -> None:
         with transaction.atomic(), pghistory.context(user=actor and actor.pk):
             lock(*self.locks)
             row.refresh_from_db(from_queryset=type(row).objects.select_for_update(of=["self"], no_key=True))
-            if not self.permitted(actor, row):
-                raise PermissionDenied(_("%s is not yours to change.") % row)
-            if row.status not in self.statuses:
-                words = {"label": self.label, "row": row, "status": row.get_status_display().lower()}
-                raise Refused(_("“%(label)s” is not possible, because %(row)s is %(status)s.") % words)
+            self.check(actor, row)
             refusal = self.function(actor, row, **inputs)
         if refusal is not None:
             raise refusal

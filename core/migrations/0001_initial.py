@@ -56,7 +56,7 @@ class Migration(migrations.Migration):
                 ('created_at', models.DateTimeField(auto_now_add=True)),
                 ('updated_at', models.DateTimeField(auto_now=True)),
                 ('name', models.CharField(max_length=200, unique=True)),
-                ('as_of', models.DateTimeField(blank=True, help_text='For replaying history: this customer’s tickets are planned as if it were this moment. Leave it empty for a live desk.', null=True, verbose_name='clocks stopped at')),
+                ('as_of', models.DateTimeField(blank=True, help_text='For replaying history: this customer’s tickets are planned as if it were this moment. Leave it empty for a live desk.', null=True, validators=[core.models.fields.validate_year], verbose_name='clocks stopped at')),
             ],
             options={
                 'ordering': ['name'],
@@ -73,7 +73,7 @@ class Migration(migrations.Migration):
                 ('source', models.CharField(blank=True, help_text='The system or file that this comes from, if any.', max_length=100)),
                 ('external_id', models.CharField(blank=True, max_length=200, verbose_name='id in the source')),
                 ('name', models.CharField(max_length=200)),
-                ('as_of', models.DateTimeField(blank=True, help_text='For replaying history: this customer’s tickets are planned as if it were this moment. Leave it empty for a live desk.', null=True, verbose_name='clocks stopped at')),
+                ('as_of', models.DateTimeField(blank=True, help_text='For replaying history: this customer’s tickets are planned as if it were this moment. Leave it empty for a live desk.', null=True, validators=[core.models.fields.validate_year], verbose_name='clocks stopped at')),
             ],
             options={
                 'abstract': False,

@@ -28,6 +28,9 @@ class Record(models.Model):
         """The rows that a user with the view permission may see, in the admin and over REST alike."""
         return cls._default_manager.all()
 
+    def why_not_editable(self) -> str | None:
+        return None
+
     def clean_links(self, links: Links) -> None:
         """Like `clean`, for rules on the many-to-many values that are about to be saved."""
 

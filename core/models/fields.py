@@ -1,6 +1,7 @@
 """Kinds of field that several apps use."""
 
 import zoneinfo
+from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
@@ -12,9 +13,12 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 LONGEST_MINUTES = 366 * 24 * 60
+YEARS = range(1970, 2101)
 
 
-def money(label: Any = None, *, decimal_places: int = 2, **options: Any) -> "models.DecimalField[Decimal | float, Decimal]":
+def money(
+    label: Any = None, *, decimal_places: int = 2, **options: Any
+) -> "models.DecimalField[Decimal | float, Decimal]":
     return models.DecimalField(
         label, max_digits=14, decimal_places=decimal_places, validators=[MinValueValidator(Decimal(0))], **options
     )
@@ -28,6 +32,17 @@ def percent(label: Any = None, **options: Any) -> "models.DecimalField[Decimal |
 def minutes(label: Any = None, *, least: int = 0, **options: Any) -> "models.PositiveIntegerField[int, int]":
     limits = [MinValueValidator(least), MaxValueValidator(LONGEST_MINUTES)]
     return models.PositiveIntegerField(label, validators=limits, **options)
+
+
+def moment(label: Any = None, **options: Any) -> "models.DateTimeField[Any, Any]":
+    return models.DateTimeField(label, validators=[validate_year], **options)
+
+
+def validate_year(value: datetime) -> None:
+    if value.year not in YEARS:
+        raise ValidationError(
+            _("The year must be from %(first)d to %(last)d.") % {"first": YEARS[0], "last": YEARS[-1]}
+        )
 
 
 def installation_zone() -> str:

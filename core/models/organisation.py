@@ -7,13 +7,14 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from . import fields
 from .base import Named
 from .tracking import tracked
 
 
 @tracked()
 class Customer(Named):
-    as_of = models.DateTimeField(
+    as_of = fields.moment(
         _("clocks stopped at"),
         null=True,
         blank=True,

@@ -69,6 +69,11 @@ class Proposal(Record):
     def __str__(self) -> str:
         return f"{capfirst(self._meta.verbose_name)} {self.pk}"
 
+    @classmethod
+    def page_of(cls, run: Run) -> str | None:
+        proposal = cls._default_manager.filter(run=run).first()
+        return proposal.get_absolute_url() if proposal else None
+
     @property
     def saving(self) -> float | None:
         return None if self.baseline_cost is None else self.baseline_cost - self.cost

@@ -1,3 +1,4 @@
+import core.models.fields
 import django.core.validators
 import django.db.models.deletion
 import pgtrigger.compiler
@@ -124,7 +125,7 @@ class Migration(migrations.Migration):
                 ('title', models.CharField(max_length=300)),
                 ('description', models.TextField(blank=True)),
                 ('priority', models.PositiveSmallIntegerField(choices=[(1, 'P1 Critical'), (2, 'P2 High'), (3, 'P3 Moderate'), (4, 'P4 Low'), (5, 'P5 Planning')], default=3)),
-                ('opened_at', models.DateTimeField(blank=True, help_text='Left empty, now.', verbose_name='opened')),
+                ('opened_at', models.DateTimeField(blank=True, help_text='Left empty, now.', validators=[core.models.fields.validate_year], verbose_name='opened')),
                 ('status', models.CharField(choices=[('new', 'New'), ('queued', 'Queued'), ('started', 'In progress'), ('paused', 'Paused'), ('resolved', 'Resolved')], default='new', editable=False, max_length=10)),
                 ('due_at', models.DateTimeField(editable=False, verbose_name='due')),
                 ('started_at', models.DateTimeField(editable=False, null=True, verbose_name='started')),
@@ -152,7 +153,7 @@ class Migration(migrations.Migration):
                 ('title', models.CharField(max_length=300)),
                 ('description', models.TextField(blank=True)),
                 ('priority', models.PositiveSmallIntegerField(choices=[(1, 'P1 Critical'), (2, 'P2 High'), (3, 'P3 Moderate'), (4, 'P4 Low'), (5, 'P5 Planning')], default=3)),
-                ('opened_at', models.DateTimeField(blank=True, help_text='Left empty, now.', verbose_name='opened')),
+                ('opened_at', models.DateTimeField(blank=True, help_text='Left empty, now.', validators=[core.models.fields.validate_year], verbose_name='opened')),
                 ('status', models.CharField(choices=[('new', 'New'), ('queued', 'Queued'), ('started', 'In progress'), ('paused', 'Paused'), ('resolved', 'Resolved')], default='new', editable=False, max_length=10)),
                 ('due_at', models.DateTimeField(editable=False, verbose_name='due')),
                 ('started_at', models.DateTimeField(editable=False, null=True, verbose_name='started')),

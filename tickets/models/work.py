@@ -7,6 +7,7 @@ from typing import Any, Self
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models import F, Q
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from core.models import Customer, Record, Synced, Team, User, fields
@@ -45,7 +46,7 @@ class Ticket(Synced):
     team = models.ForeignKey(
         Team, models.PROTECT, null=True, blank=True, related_name="tickets", help_text=_("Its members can see it.")
     )
-    opened_at = models.DateTimeField(_("opened"), blank=True, help_text=_("Left empty, now."))
+    opened_at = fields.moment(_("opened"), blank=True, help_text=_("Left empty, now."))
 
     status = models.CharField(max_length=10, choices=Status, default=Status.NEW, editable=False)
     agent = models.ForeignKey(Agent, models.PROTECT, null=True, editable=False, related_name="tickets")
@@ -108,9 +109,12 @@ class Ticket(Synced):
             return cls.objects.all()
         return cls.objects.filter(Q(agent__user=user) | Q(team__in=Team.objects.filter(agents__user=user)))
 
+    def why_not_editable(self) -> str | None:
+        if self.status in self.OPEN:
+            return None
+        return gettext("A resolved ticket cannot be edited. Reopen it first.")
+
     def clean(self) -> None:
-        if self.status == self.Status.RESOLVED:
-            raise ValidationError(_("A resolved ticket cannot be edited. Reopen it first."))
         if not self.customer_id:
             return
         if not SLA.objects.filter(customer=self.customer, priority=self.priority).exists():

@@ -1,0 +1,5 @@
+"""Changes, their costs and their schedules in the admin."""
+
+from . import requests, results
+
+__all__ = ["requests", "results"]

@@ -1,0 +1,125 @@
+"""The estate in the admin."""
+
+from typing import Any
+
+from django.contrib import admin
+from django.db.models import Count, OuterRef, QuerySet, Subquery
+from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
+
+from cmdb.models import Demand, Item, ItemClass, Pool, Process, ProcessStep, Relation, Site
+from core.admin import columns
+from core.admin.base import SOURCE_FIELDSET, Inline, NamedAdmin, RecordAdmin
+
+
+@admin.register(Site)
+class SiteAdmin(NamedAdmin):
+    intro = _("Where items stand, and from where critical services can be delivered.")
+    list_display = ["name", "region", "setup", "recourse"]
+    list_filter = ["region"]
+    fieldsets = [(None, {"fields": ["name", "region", "setup_cost", "recourse_cost"]}), SOURCE_FIELDSET]
+    setup = columns.money("setup_cost", _("Set-up cost"))
+    recourse = columns.money("recourse_cost", _("Emergency cost"))
+
+
+@admin.register(ItemClass)
+class ItemClassAdmin(NamedAdmin):
+    intro = _("Kinds of item, such as hosts or databases. A window or a freeze can cover a whole class.")
+    list_display = ["name", "size"]
+    fieldsets = [(None, {"fields": ["name"]}), SOURCE_FIELDSET]
+    size = columns.plain("item_count", _("Items"))
+    ordering = ["name"]
+
+    def get_queryset(self, request: HttpRequest) -> Any:
+        return super().get_queryset(request).annotate(item_count=Count("items"))
+
+
+class RelationInline(Inline):
+    model = Relation
+    fk_name = "item"
+    fields = ["kind", "target", "position"]
+    autocomplete_fields = ["target"]
+    verbose_name_plural = _("What it needs and calls")
+
+
+@admin.register(Item)
+class ItemAdmin(NamedAdmin):
+    intro = _("Everything that a change can take down, and that a business process can depend on.")
+    overview_template = "cmdb/item.html"
+    list_display = ["name", "item_class", "site"]
+    list_filter = ["item_class", "site"]
+    list_select_related = ["item_class", "site"]
+    search_fields = ["name", "serial"]
+    autocomplete_fields = ["item_class", "site"]
+    fieldsets = [
+        (None, {"fields": ["name", "item_class", "site", "serial", "call_seconds", "description"]}),
+        SOURCE_FIELDSET,
+    ]
+    inlines = [RelationInline]
+
+    def overview(self, request: HttpRequest, row: Item) -> dict[str, Any]:
+        related = {
+            _("Needed or called by"): Item.objects.filter(relations__target=row).distinct(),
+            _("A step of"): Process.objects.filter(steps__item=row).distinct(),
+            _("Relies on"): row.pools.select_related("item"),
+            _("A member of"): row.member_of.select_related("item"),
+        }
+        return {"related": {title: found for title, rows in related.items() if (found := list(rows[:30]))}}
+
+
+@admin.register(Relation)
+class RelationAdmin(RecordAdmin):
+    intro = _("How an outage spreads from one item to the next.")
+    list_display = ["item", "kind", "target"]
+    list_filter = ["kind"]
+    list_select_related = ["item", "target"]
+    search_fields = ["item__name", "target__name"]
+    autocomplete_fields = ["item", "target"]
+    fieldsets = [(None, {"fields": ["item", "kind", "target", "position"]}), SOURCE_FIELDSET]
+
+
+@admin.register(Pool)
+class PoolAdmin(RecordAdmin):
+    intro = _("An item with a pool stays up while enough members do. Schedules never take too many down at once.")
+    list_display = ["item", "at_least", "of"]
+    search_fields = ["item__name", "members__name"]
+    autocomplete_fields = ["item", "members"]
+    fields = ["item", "members", "at_least"]
+    of = columns.names("members", _("Of"), 6)
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Pool]:
+        return super().get_queryset(request).select_related("item").prefetch_related("members")
+
+
+class StepInline(Inline):
+    model = ProcessStep
+    fields = ["position", "item"]
+    autocomplete_fields = ["item"]
+
+
+@admin.register(Process)
+class ProcessAdmin(NamedAdmin):
+    intro = _("An outage is priced by the instances of these processes that it harms.")
+    list_display = ["name", "loss", "queuing", "demand_until"]
+    fieldsets = [(None, {"fields": ["name", "penalty", "queuing", "max_minutes", "description"]}), SOURCE_FIELDSET]
+    inlines = [StepInline]
+    loss = columns.money("penalty", _("Loss for each instance"))
+
+    def get_queryset(self, request: HttpRequest) -> Any:
+        latest = Demand.objects.filter(process=OuterRef("pk")).order_by("-starts_at").values("starts_at")[:1]
+        return super().get_queryset(request).annotate(latest_demand=Subquery(latest))
+
+    @admin.display(description=_("Latest demand on record"), ordering="latest_demand")
+    def demand_until(self, process: Any) -> Any:
+        return process.latest_demand
+
+
+@admin.register(Demand)
+class DemandAdmin(RecordAdmin):
+    intro = _("How many instances arrived, and when. Load a file with: slackwater import demand FILE --process NAME")
+    list_display = ["process", "starts_at", "minutes", "arrivals", "generated"]
+    list_filter = ["process"]
+    list_select_related = ["process"]
+    ordering = ["-starts_at", "process_id"]
+    autocomplete_fields = ["process"]
+    fields = ["process", "starts_at", "minutes", "arrivals"]

@@ -1,0 +1,165 @@
+"""What every admin page does: shows rows, offers the actions that the user may take, and calls them."""
+
+from collections.abc import Sequence
+from typing import Any, ClassVar
+
+from django import forms
+from django.contrib import messages
+from django.core.exceptions import PermissionDenied
+from django.db import IntegrityError
+from django.db.models import QuerySet
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseRedirect
+from django.template.response import TemplateResponse
+from django.urls import URLPattern, path
+from django.utils.http import url_has_allowed_host_and_scheme
+from django.utils.translation import gettext_lazy as _
+from django.views.decorators.http import require_POST
+from unfold import admin as unfold
+
+from core import history
+from core.actions import edits
+from core.actions.base import Action
+from core.errors import Refused, explain_clash
+from core.models import Record, User
+
+SOURCE_FIELDSET = (_("Source"), {"classes": ["collapse"], "fields": [("source", "external_id")]})
+_MOST_LISTED = 50
+
+
+def signed_in(request: HttpRequest) -> User:
+    assert isinstance(request.user, User)
+    return request.user
+
+
+class RecordForm(forms.ModelForm):
+    def _post_clean(self) -> None:
+        super()._post_clean()  # type: ignore[misc]
+        if not self.errors:
+            links = {link.name: list(self.cleaned_data.get(link.name, ())) for link in self.instance._meta.many_to_many}
+            try:
+                self.instance.clean_links(links)
+            except forms.ValidationError as error:
+                self.add_error(None, error)
+
+
+class Inline(unfold.TabularInline):
+    form = RecordForm
+    extra = 0
+    hide_title = True
+
+
+class RecordAdmin(unfold.ModelAdmin):
+    form = RecordForm
+    list_per_page = 50
+    list_before_template = "core/list_intro.html"
+    change_form_outer_before_template = "core/overview.html"
+
+    intro: ClassVar[Any] = ""  # above the list
+    run_kinds: ClassVar[Sequence[str]] = ()  # buttons above the list
+    row_actions: ClassVar[Sequence[Action]] = ()  # buttons on a row's page
+    overview_template: ClassVar[str | None] = None  # above the form
+
+    def overview(self, request: HttpRequest, row: Any) -> dict[str, Any]:
+        return {}
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+        rows: QuerySet[Any] = super().get_queryset(request) & self.model.visible_to(request.user)
+        return rows
+
+    def has_change_permission(self, request: HttpRequest, obj: Record | None = None) -> bool:
+        return bool(super().has_change_permission(request, obj)) and not (obj and obj.why_not_editable())
+
+    def get_urls(self) -> list[URLPattern]:
+        name = f"{self.opts.app_label}_{self.opts.model_name}_act"
+        act = path("<int:pk>/act/<name>/", self.admin_site.admin_view(require_POST(self._act)), name=name)
+        return [*([act] if self.row_actions else []), *super().get_urls()]
+
+    def render_change_form(self, request: HttpRequest, context: Any, *args: Any, **options: Any) -> HttpResponse:
+        if row := context["original"]:
+            context |= self.overview(request, row)
+        response: HttpResponse = super().render_change_form(request, context, *args, **options)
+        return response
+
+    def changeform_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        try:
+            response: HttpResponse = super().changeform_view(request, *args, **kwargs)
+        except (Refused, IntegrityError) as error:
+            messages.error(request, explain_clash(error) if isinstance(error, IntegrityError) else str(error))
+            return HttpResponseRedirect(request.get_full_path())
+        return response
+
+    def _changeform_view(self, request: HttpRequest, object_id: str | None, *args: Any) -> HttpResponse:
+        if request.method == "POST" and object_id:
+            edits.hold(self.model, object_id)
+        response: HttpResponse = super()._changeform_view(request, object_id, *args)
+        return response
+
+    def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
+        super().save_related(request, form, formsets, change)
+        for formset in formsets:
+            for part, _fields in formset.changed_objects:
+                edits.saved(signed_in(request), part, created=False)
+        edits.saved(signed_in(request), form.instance, created=not change)
+
+    def get_deleted_objects(self, objs: Any, request: HttpRequest) -> tuple[Any, ...]:
+        """Whoever may delete a row may delete its parts, which are counted but not listed."""
+        _listed, counts, _permissions, protected = super().get_deleted_objects(objs, request)
+        return [str(row) for row in objs[:_MOST_LISTED]], counts, set(), protected[:_MOST_LISTED]
+
+    def history_view(self, request: HttpRequest, object_id: str, extra_context: Any = None) -> HttpResponse:
+        row = self._row_or_404(request, object_id)
+        context = {
+            **self.admin_site.each_context(request),
+            "title": _("History of %s") % row,
+            "opts": self.opts,
+            "object": row,
+            "entries": history.history_of(row) if history.is_tracked(self.model) else [],
+        }
+        return TemplateResponse(request, "core/history.html", context)
+
+    def _row_or_404(self, request: HttpRequest, pk: int | str) -> Any:
+        if not self.has_view_permission(request):
+            raise PermissionDenied
+        if (row := self.get_object(request, str(pk))) is None:
+            raise Http404
+        return row
+
+    def _act(self, request: HttpRequest, pk: int, name: str) -> HttpResponse:
+        row = self._row_or_404(request, pk)
+        action = next((action for action in self.row_actions if action.name == name), None)
+        if action is None:
+            raise Http404
+        form = action.inputs(request.POST)
+        try:
+            action.check(signed_in(request), row)
+            if not form.is_valid():
+                raise Refused(" ".join(f"{field.label}: {error}" for field in form for error in field.errors))
+            action(signed_in(request), row, **form.cleaned_data)
+        except Refused as refusal:
+            messages.error(request, str(refusal))
+        else:
+            words = {"row": row, "status": row.get_status_display().lower()}
+            messages.success(request, _("%(row)s is now %(status)s.") % words)
+        back = request.POST.get("next", "")
+        return HttpResponseRedirect(back if url_has_allowed_host_and_scheme(back, None) else row.get_absolute_url())
+
+
+class NamedAdmin(RecordAdmin):
+    search_fields = ["name"]
+    list_display: Sequence[str] = ["name"]
+
+
+class ResultAdmin(RecordAdmin):
+    """For rows that only runs and actions write. The overview is the whole page."""
+
+    def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> list[Any]:
+        return []
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return False
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False

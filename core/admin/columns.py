@@ -1,0 +1,48 @@
+"""Columns of lists, in people's units."""
+
+from collections.abc import Callable
+from datetime import timedelta
+from operator import attrgetter
+from typing import Any
+
+from django.contrib import admin
+from django.template.loader import render_to_string
+from django.utils.translation import gettext_lazy as _
+
+from core import wording
+
+
+def _column(field: str, label: Any, show: Callable[[Any], Any], sortable: bool) -> Any:
+    def cell(model_admin: Any, row: Any) -> Any:
+        value = attrgetter(field.replace("__", "."))(row)
+        return None if value is None else show(value)
+
+    return admin.display(description=label, ordering=field if sortable else None)(cell)
+
+
+def plain(field: str, label: Any) -> Any:
+    return _column(field, label, str, sortable=True)
+
+
+def money(field: str, label: Any, *, sortable: bool = True) -> Any:
+    return _column(field, label, wording.money, sortable)
+
+
+def minutes(field: str, label: Any) -> Any:
+    return _column(field, label, lambda value: wording.duration(timedelta(minutes=value)), sortable=True)
+
+
+def percent(field: str, label: Any) -> Any:
+    return _column(field, label, lambda value: f"{wording.number(value)}%", sortable=True)
+
+
+def names(field: str, label: Any, most: int = 3) -> Any:
+    """For a many-to-many field, which the admin must prefetch."""
+    return _column(field, label, lambda links: wording.listing(links.all(), most), sortable=False)
+
+
+def status() -> Any:
+    def cell(model_admin: Any, row: Any) -> str:
+        return render_to_string("core/status.html", {"row": row})
+
+    return admin.display(description=_("Status"), ordering="status")(cell)

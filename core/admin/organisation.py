@@ -1,0 +1,33 @@
+"""Customers, teams and calendars."""
+
+from django.contrib import admin
+from django.contrib.postgres.fields import ArrayField
+from django.utils.translation import gettext_lazy as _
+from unfold.widgets import UnfoldAdminTextInputWidget
+
+from core.models import Calendar, Customer, Team
+from core.models.calendars import DAYS
+
+from .base import SOURCE_FIELDSET, NamedAdmin
+
+
+@admin.register(Customer)
+class CustomerAdmin(NamedAdmin):
+    intro = _("Those to whom you have promised something. Each needs an SLA before it can have tickets.")
+    list_display = ["name", "as_of"]
+    fieldsets = [(None, {"fields": ["name", "as_of"]}), SOURCE_FIELDSET]
+
+
+@admin.register(Team)
+class TeamAdmin(NamedAdmin):
+    intro = _("Teams carry out changes, and their members see each other’s tickets.")
+    list_display = ["name", "change_capacity"]
+    fieldsets = [(None, {"fields": ["name", "change_capacity"]}), SOURCE_FIELDSET]
+
+
+@admin.register(Calendar)
+class CalendarAdmin(NamedAdmin):
+    intro = _("The hours in which an SLA’s clock runs.")
+    list_display = ["name", "time_zone", "monday", "saturday"]
+    fieldsets = [(None, {"fields": ["name", "time_zone", *DAYS, "holidays"]}), SOURCE_FIELDSET]
+    formfield_overrides = {ArrayField: {"widget": UnfoldAdminTextInputWidget}}

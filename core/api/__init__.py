@@ -1,0 +1,1 @@
+"""The REST API's frame, and the resources of `core`."""

@@ -1,0 +1,68 @@
+"""Rows as JSON. The rules are the models' own, so that the admin and the API cannot differ."""
+
+import copy
+from collections.abc import Mapping
+from typing import Any
+
+from django.utils.translation import gettext as _
+from rest_framework import serializers
+
+from core.models import Proposal, Record
+
+
+class StrictSerializer(serializers.Serializer):
+    """Refuses unknown fields. Read-only ones are passed over, so that what was read can be sent back."""
+
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, Mapping) and (unknown := [name for name in data if name not in self.fields]):
+            known = ", ".join(name for name, field in self.fields.items() if not field.read_only) or _("none")
+            raise serializers.ValidationError(dict.fromkeys(unknown, _("Unknown field. The fields are: %s.") % known))
+        return super().to_internal_value(data)
+
+
+class Reference(serializers.PrimaryKeyRelatedField):
+    def to_internal_value(self, data: Any) -> Any:
+        # The database would round 1.5 to another row's id.
+        if isinstance(data, float):
+            self.fail("incorrect_type", data_type="float")
+        return super().to_internal_value(data)
+
+
+class RecordSerializer(StrictSerializer, serializers.ModelSerializer):
+    serializer_related_field = Reference
+
+    display = serializers.CharField(source="__str__", read_only=True, help_text="What people call it.")
+
+    def get_validators(self) -> list[Any]:
+        return []
+
+    def get_uniqueness_extra_kwargs(self, *args: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        # DRF would demand every field of a unique constraint, the optional `source` and `external_id` too.
+        return {}, {}
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        model: type[Record] = self.Meta.model
+        row = copy.copy(self.instance) if isinstance(self.instance, model) else model()
+        links = {
+            link.name: attrs[link.name] if link.name in attrs else list(getattr(row, link.name).all()) if row.pk else []
+            for link in model._meta.many_to_many
+        }
+        for name, value in attrs.items():
+            if name not in links:
+                setattr(row, name, value)
+        row.full_clean(exclude=[column.name for column in model._meta.fields if not column.editable])
+        row.clean_links(links)
+        return attrs
+
+
+class ProposalSerializer(RecordSerializer):
+    saving = serializers.FloatField(read_only=True, allow_null=True, help_text="`baseline_cost` less `cost`.")
+
+    class Meta:
+        model: type[Proposal]
+        exclude = ["assumptions"]
+
+
+def serializer_for(model: type[Record], *, exclude: tuple[str, ...] = ()) -> type[RecordSerializer]:
+    meta = type("Meta", (), {"model": model, **({"exclude": exclude} if exclude else {"fields": "__all__"})})
+    return type(f"{model.__name__}Serializer", (RecordSerializer,), {"Meta": meta})

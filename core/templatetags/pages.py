@@ -1,0 +1,55 @@
+"""Units and buttons for the pages."""
+
+from datetime import timedelta
+from typing import Any
+
+from django import template
+from django.contrib import admin
+from django.urls import reverse
+
+from core import registry, wording
+
+register = template.Library()
+register.filter("money", wording.money)
+register.filter("duration", wording.duration)
+register.filter("moment", wording.moment)
+register.filter("listing", wording.listing)
+register.filter("number", wording.number)
+
+
+@register.filter
+def as_minutes(minutes: float) -> str:
+    return wording.duration(timedelta(minutes=minutes))
+
+
+@register.filter
+def as_hours(hours: float) -> str:
+    return wording.duration(timedelta(hours=hours))
+
+
+@register.filter
+def as_percent(share: float) -> str:
+    return f"{wording.number(share * 100)}%"
+
+
+@register.inclusion_tag("core/run_buttons.html", takes_context=True)
+def run_buttons(context: template.Context, *kinds: Any) -> dict[str, Any]:
+    """Takes names of run kinds, or lists of them."""
+    names = [name for entry in kinds for name in ([entry] if isinstance(entry, str) else entry)]
+    user = context["request"].user
+    allowed = {name: registry.run_kinds[name] for name in names if user.has_perm(registry.run_kinds[name].permission)}
+    return {"kinds": allowed}
+
+
+@register.inclusion_tag("core/action_buttons.html", takes_context=True)
+def action_buttons(context: template.Context, row: Any, only: str = "") -> dict[str, Any]:
+    """The actions that this user can take on this row now. Those named in `only` lead back to the same page."""
+    request = context["request"]
+    route = f"admin:{row._meta.app_label}_{row._meta.model_name}_act"
+    model_admin: Any = admin.site.get_model_admin(type(row))
+    groups: dict[type, dict[str, Any]] = {}
+    for action in model_admin.row_actions:
+        if action.offered(request.user, row) and (not only or action.name in only.split()):
+            group = groups.setdefault(action.inputs, {"form": action.inputs(), "buttons": []})
+            group["buttons"].append((action, reverse(route, args=[row.pk, action.name])))
+    return {"groups": groups.values(), "back": request.get_full_path() if only else ""}
