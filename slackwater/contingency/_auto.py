@@ -1,20 +1,27 @@
-"""The method `auto`: annealing finds plans, and branch and bound proves them."""
+"""The method `auto`: annealing finds plans, and branch and bound proves them, in turns of growing length."""
 
-import math
+import numpy as np
 
 from .._kind import Budget, Outcome
 from ._annealing import Annealer
 from ._baselines import PROCEDURES, greedy_plan
+from ._cpsat import search_with_cpsat
 from ._effort import Effort
 from ._frame import compile_with, solve_from
-from ._model import OPEN, Estate
+from ._model import OPEN, UNDECIDED, Estate, Model
 from ._plans import Standing
 from ._problem import ContingencyProblem
 from ._program import program_of
 from ._reduction import reduced
+from ._ties import break_ties
 from ._tree import Tree, complete_plan
 
-_UNTIMED_WORK = 8e9
+# Work, for each pair of a service and one of its sites.
+_FIRST_TURN, _UNTIMED, _MOST_UNTIMED = 2e3, 2e6, 6e9
+# Branching can close a gap that is worth about this many of the plan's sites.
+_CLOSABLE_SITES = 6
+# Where the relaxation is this tight and branching still stalls, many plans tie: CP-SAT's presolve sees through that.
+_TIGHT, _STALLED_WORK, _CPSAT_WORK, _CPSAT_ENTRIES = 0.98, 2e7, 2e9, 200_000
 
 
 def auto(problem: ContingencyProblem, budget: Budget) -> Outcome:
@@ -27,17 +34,42 @@ def compile_kernels() -> None:
 
 def _improve(estate: Estate, standing: Standing, effort: Effort, seed: int) -> None:
     for start in PROCEDURES:
-        standing.offer(start(estate, effort))
-    if effort.seconds_left() == math.inf:
-        effort = effort.part(_UNTIMED_WORK)
-    if standing.proved or effort.spent():
+        if not effort.spent():
+            standing.offer(start(estate, effort))
+    if effort.spent():
         return
-    model = reduced(estate.model, effort.part(share=0.2))
-    annealer, tree = Annealer(model, seed), None
-    work = 2000.0 * len(model.graph.sites_of.items)
+    pairs = len(estate.model.graph.sites_of.items)
+    search = effort.part(share=0.98) if effort.timed else effort.part(min(_MOST_UNTIMED, _UNTIMED * pairs))
+    model = reduced(estate.model, search.part(share=0.2))
+    if not standing.proved and not search.spent():
+        _take_turns(model, standing, search, seed)
+    if not effort.spent():
+        break_ties(estate, model, standing, effort)
+
+
+def _take_turns(model: Model, standing: Standing, effort: Effort, seed: int) -> None:
+    annealer = Annealer(model, seed)
+
+    def anneal(work: float, share: float) -> None:
+        opened = annealer.improve(standing.plan.opened | (model.rules == OPEN), effort.part(work, share))
+        standing.offer(complete_plan(model, opened, effort.part(work / 4, 0.5))[0])
+
+    work = _FIRST_TURN * len(model.graph.sites_of.items)
+    anneal(work, 0.5)
+    program = program_of(model, effort.part(share=0.3))
+    tree = Tree(model, program, standing, annealer.estimate)
+    tree.search(effort.part(4 * work, 0.5))
+    cpsat_may_help = program.complete and len(program.rows.items) <= _CPSAT_ENTRIES
     while not standing.proved and not effort.spent():
-        opened = annealer.improve(standing.plan.opened | (model.rules == OPEN), effort.part(work, 0.7))
-        standing.offer(complete_plan(model, opened, effort.part(work, 0.5))[0])
-        tree = tree or Tree(model, program_of(model, effort.part(share=0.3)), standing, annealer.estimate)
-        tree.search(effort.part(3 * work))
-        work *= 2
+        closable = _gap_in_sites(model, standing) <= _CLOSABLE_SITES
+        work *= 2 if closable else 4
+        anneal(work, 0.5 if closable else 0.9)
+        tree.search(effort.part(work * (6 if closable else 0.25)))
+        if cpsat_may_help and work >= _STALLED_WORK and tree.root_bound >= _TIGHT * standing.plan.cost:
+            search_with_cpsat(model, program, standing, effort.part(_CPSAT_WORK, 0.5), seed)
+            cpsat_may_help = False
+
+
+def _gap_in_sites(model: Model, standing: Standing) -> float:
+    chosen = np.count_nonzero(standing.plan.opened & (model.rules == UNDECIDED))
+    return float(chosen * (1 - standing.bound / standing.plan.cost))

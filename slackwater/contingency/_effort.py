@@ -12,6 +12,10 @@ class Effort:
         self._began = time.monotonic()
         self._used = 0.0
 
+    @property
+    def timed(self) -> bool:
+        return self._seconds < math.inf
+
     def part(self, work: float = math.inf, share: float = 1.0) -> "Effort":
         """At most that much work, and at most that share of what is left."""
         return Effort(min(work, share * self.work_left()), share * self.seconds_left(), self)

@@ -10,6 +10,9 @@ from ._plans import Standing
 from ._problem import ContingencyProblem
 from ._program import program_of
 from ._reduction import reduced
+from ._ties import break_ties
+
+_UNTIMED_WORK = 6e9
 
 
 def exact(problem: ContingencyProblem, budget: Budget) -> Outcome:
@@ -21,6 +24,7 @@ def compile_kernels() -> None:
 
 
 def _improve(estate: Estate, standing: Standing, effort: Effort, seed: int) -> None:
-    if not standing.proved:
-        model = reduced(estate.model, effort.part(share=0.2))
-        search_with_cpsat(model, program_of(model, effort.part(share=0.2)), standing, effort, seed, 15)
+    search = effort.part(share=0.98) if effort.timed else effort.part(_UNTIMED_WORK)
+    model = reduced(estate.model, search.part(share=0.2))
+    search_with_cpsat(model, program_of(model, search.part(share=0.2)), standing, search, seed)
+    break_ties(estate, model, standing, effort)

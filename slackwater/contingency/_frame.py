@@ -24,19 +24,19 @@ _SHARE_IN_HAND = 0.02
 def solve_from(start: Start, problem: ContingencyProblem, budget: Budget, improve: Improve | None = None) -> Outcome:
     if conflicts := conflicts_of(problem):
         return without_plan("infeasible", conflicts)
-    # Writing a plan takes about as long as making it, so making it gets half of the time.
-    effort = Effort(seconds=math.inf if _size(problem) <= _ALWAYS_PLANNED else budget.remaining() / 2)
+    # Writing a plan can take longer than making it.
+    effort = Effort(seconds=math.inf if _size(problem) <= _ALWAYS_PLANNED else budget.remaining() / 3)
     if effort.spent():
         return without_plan("unknown")
+    began = time.monotonic()
     estate = estate_of(problem)
     if (plan := start(estate, effort)) is None:
         return without_plan("unknown")
 
     standing = Standing(plan, _quick_bound(estate.model))
-    began = time.monotonic()
     outcome = outcome_of(estate, standing)
-    writing = time.monotonic() - began
-    seconds = budget.remaining() * (1 - _SHARE_IN_HAND) - 3 * writing - _SECONDS_IN_HAND
+    # What all that took is the measure of the search's longest step, and of writing its plan.
+    seconds = budget.remaining() * (1 - _SHARE_IN_HAND) - 2 * (time.monotonic() - began) - _SECONDS_IN_HAND
     if improve is None or seconds <= 0:
         return outcome
     improve(estate, standing, Effort(seconds=seconds), budget.seed)

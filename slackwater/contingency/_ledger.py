@@ -13,9 +13,8 @@ from .._jit import kernel
 from ._covers import Cover, Workspace, cover_cheaply
 from ._model import Bits, Flags, Floats, Graph, Ints, Model, packed, stranded_in
 
-_ONE = np.uint64(1)
-_ALL = ~np.uint64(0)
-_NODES = 30  # for each cover: enough for nearly all, and the rest are close
+_NONE, _ONE, _ALL = np.uint64(0), np.uint64(1), ~np.uint64(0)
+_NODES = 20  # for each cover: enough for nearly all, and the rest are close
 
 
 class Exposed(NamedTuple):
@@ -25,7 +24,7 @@ class Exposed(NamedTuple):
     sketch: Bits  # by site: those scenarios folded into one word
     at_stake: Bits  # by service: the scenarios in which it is not stranded
     scenarios: Bits  # by service
-    anywhere: Flags  # by service: it may be exposed in some scenario
+    guards: Bits  # by service: open sites (modulo 64) that are never down together; all ones if none are known
     services: Bits  # by scenario
     service_hash: Bits
     scenario_hash: Bits  # its own random number, xor the hashes of its exposed services
@@ -40,7 +39,7 @@ class Costs(NamedTuple):
 
 
 def empty_ledger(model: Model, random: np.random.Generator) -> tuple[Exposed, Costs]:
-    """A ledger in which nothing is exposed, until `update_exposure` has seen each site that is open."""
+    """A ledger in which nothing is exposed, as no site is open."""
     services, scenarios = model.graph.sites_of.size, len(model.down)
     down_in = packed(model.down.T & (model.probability > 0))
     exposed = Exposed(
@@ -48,7 +47,7 @@ def empty_ledger(model: Model, random: np.random.Generator) -> tuple[Exposed, Co
         sketch=np.bitwise_or.reduce(down_in, axis=1),
         at_stake=~stranded_in(model),
         scenarios=np.zeros((services, down_in.shape[1]), np.uint64),
-        anywhere=np.zeros(services, np.bool_),
+        guards=np.full(services, _ALL),
         services=np.zeros((scenarios, -(-services // 64)), np.uint64),
         service_hash=random.integers(2**64, size=services, dtype=np.uint64),
         scenario_hash=random.integers(2**64, size=scenarios, dtype=np.uint64),
@@ -65,24 +64,36 @@ def empty_ledger(model: Model, random: np.random.Generator) -> tuple[Exposed, Co
 
 
 @kernel
+def _bit(number: int) -> np.uint64:
+    return _ONE << np.uint64(number & 63)
+
+
+@kernel
 def update_exposure(graph: Graph, exposed: Exposed, opened: Flags, changed: int) -> int:
-    """Follow the opening or closing of the site `changed`. Each service must have an open site. Returns the work."""
+    """Follow the opening or closing of the site `changed`, and return the work done.
+
+    A service without any open site counts as not exposed: the search prices that by other means.
+    """
     sites_of, services_at = graph
-    work = 0
+    work = services_at.start[changed + 1] - services_at.start[changed]
     for place in range(services_at.start[changed], services_at.start[changed + 1]):
         service = services_at.items[place]
+        was_guarded = exposed.guards[service] != _ALL
+        if was_guarded and (opened[changed] or not exposed.guards[service] & _bit(changed)):
+            continue
         first, last = sites_of.start[service], sites_of.start[service + 1]
-        work += last - first
-        sketch = _ALL
+        work += 3 * (last - first)
+        sketch, guards = _ALL, _NONE
         for entry in range(first, last):
             site = sites_of.items[entry]
+            guards |= _bit(site) * np.uint64(opened[site] & (sketch != 0))
             sketch &= exposed.sketch[site] | (np.uint64(opened[site]) - _ONE)
-        if sketch == 0 and not exposed.anywhere[service]:
+        exposed.guards[service] = _ALL if sketch else guards
+        if was_guarded and not sketch:
             continue
-        exposed.anywhere[service] = sketch != 0
         work += (last - first) * exposed.down_in.shape[1]
         for word in range(exposed.down_in.shape[1]):
-            now = exposed.at_stake[service, word]
+            now = exposed.at_stake[service, word] if guards else _NONE
             for entry in range(first, last):
                 site = sites_of.items[entry]
                 now &= exposed.down_in[site, word] | (np.uint64(opened[site]) - _ONE)
@@ -91,7 +102,7 @@ def update_exposure(graph: Graph, exposed: Exposed, opened: Flags, changed: int)
             while flipped:
                 scenario = 64 * word + np.int64(trailing_zeros(flipped))
                 flipped &= flipped - _ONE
-                exposed.services[scenario, service >> 6] ^= _ONE << np.uint64(service & 63)
+                exposed.services[scenario, service >> 6] ^= _bit(service)
                 exposed.scenario_hash[scenario] ^= exposed.service_hash[service]
                 work += 3
     return work
@@ -101,34 +112,33 @@ def update_exposure(graph: Graph, exposed: Exposed, opened: Flags, changed: int)
 def expected_recourse(
     model: Model, exposed: Exposed, costs: Costs, space: Workspace, cutoff: float, most_work: int
 ) -> float:
-    """The expected recourse cost; infinite as soon as it passes `cutoff`, or the work counter passes `most_work`."""
+    """The expected recourse cost; infinite once it is sure to pass `cutoff`, or the work counter passes `most_work`."""
     total, last_slot = 0.0, np.uint64(len(costs.cached) - 1)
-    space.work[0] += 3 * len(costs.latest)
+    space.work[0] += len(costs.latest)
     for scenario in range(len(costs.latest)):
         key = exposed.scenario_hash[scenario]
         if costs.latest_hash[scenario] != key:
-            space.work[0] += 10
+            space.work[0] += 20
             if costs.cached_hash[key & last_slot] != key:
-                continue
+                if total > cutoff or space.work[0] > most_work:
+                    return np.inf
+                size = _list_members(exposed.services[scenario], costs.services)
+                cover = Cover(costs.services[:size], model.recourse, model.down[scenario])
+                costs.cached[key & last_slot] = cover_cheaply(model.graph, cover, space, np.int64(_NODES))[1]
+                costs.cached_hash[key & last_slot] = key
+                space.work[0] += 200 + exposed.services.shape[1]
             costs.latest[scenario], costs.latest_hash[scenario] = costs.cached[key & last_slot], key
         total += model.probability[scenario] * costs.latest[scenario]
-    for scenario in range(len(costs.latest)):
-        key = exposed.scenario_hash[scenario]
-        if costs.latest_hash[scenario] == key:
-            continue
-        if total > cutoff or space.work[0] > most_work:
-            return np.inf
-        size = 0
-        for word in range(exposed.services.shape[1]):
-            members = exposed.services[scenario, word]
-            while members:
-                costs.services[size] = 64 * word + np.int64(trailing_zeros(members))
-                members &= members - _ONE
-                size += 1
-        space.work[0] += 100 + exposed.services.shape[1]
-        cover = Cover(costs.services[:size], model.recourse, model.down[scenario])
-        _, cost, _ = cover_cheaply(model.graph, cover, space, np.int64(_NODES))
-        costs.latest[scenario] = costs.cached[key & last_slot] = cost
-        costs.latest_hash[scenario] = costs.cached_hash[key & last_slot] = key
-        total += model.probability[scenario] * cost
     return total
+
+
+@kernel
+def _list_members(words: Bits, members: Ints) -> int:
+    size = 0
+    for word in range(len(words)):
+        left = words[word]
+        while left:
+            members[size] = 64 * word + np.int64(trailing_zeros(left))
+            left &= left - _ONE
+            size += 1
+    return size

@@ -62,11 +62,12 @@ class ContingencyProblem(Problem):
 
     def check(self) -> None:
         SCENARIO_CELLS.check(len(self.scenarios) * (len(self.sites) + len(self.services)), ("scenarios",))
-        sites = unique_ids(self.sites, ("sites",))
+        sites = set(unique_ids(self.sites, ("sites",)))
         unique_ids(self.services, ("services",))
         unique_ids(self.scenarios, ("scenarios",))
         for position, service in enumerate(self.services):
-            require_all_known(service.sites, sites, "site", ("services", position, "sites"))
+            if len(sites.intersection(service.sites)) < len(service.sites):  # Most of a large problem is these lists.
+                require_all_known(service.sites, sites, "site", ("services", position, "sites"))
             if service.current is not None and service.current not in service.sites:
                 path = ("services", position, "current")
                 require_known(service.current, sites, "site", path)
@@ -75,4 +76,6 @@ class ContingencyProblem(Problem):
             require_all_known(scenario.down, sites, "site", ("scenarios", position, "down"))
         total = math.fsum(scenario.probability for scenario in self.scenarios)
         if total > 1 + _ROUNDING:
-            raise ProblemError(f"each probability counts towards a total of at most 1, not {total:g}", "scenarios")
+            raise ProblemError(
+                f"the sum of each scenario's probability should be at most 1, not {total:g}", "scenarios"
+            )

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ._effort import Effort
-from ._model import CLOSED, OPEN, Floats, Ints, Lists, Model
+from ._model import CLOSED, OPEN, Ints, Lists, Model
 
 _MOST_ENTRIES = 6_000_000
 
@@ -15,7 +15,7 @@ class Program(NamedTuple):
 
     rows: Lists
     stage_start: Ints  # where each stage's rows begin
-    probability: Floats  # by stage
+    scenario: Ints  # by stage; -1 for normal operation
     complete: bool  # If not, scenarios were left out, and the program still gives a lower bound.
 
 
@@ -24,7 +24,7 @@ def program_of(model: Model, effort: Effort) -> Program:
     sites_of, services_at = model.graph
     normal = sites_of.keeping(model.rules != CLOSED)
     stages = [_unsettled(model, normal)]
-    probability, entries, complete = [0.0], len(normal.items), True
+    scenarios, entries, complete = [-1], len(normal.items), True
     for scenario in np.argsort(-model.probability, kind="stable"):
         if model.probability[scenario] == 0:
             break
@@ -36,10 +36,10 @@ def program_of(model: Model, effort: Effort) -> Program:
         hit[services_at.select(np.flatnonzero(model.down[scenario])).items] = True
         rows = _unsettled(model, sites_of.select(np.flatnonzero(hit)).keeping(~model.down[scenario]))
         stages.append(rows)
-        probability.append(model.probability[scenario])
+        scenarios.append(int(scenario))
         entries += len(rows.items)
     rows = Lists.of_lengths(np.concatenate([s.lengths() for s in stages]), np.concatenate([s.items for s in stages]))
-    return Program(rows, np.cumsum([0, *(stage.size for stage in stages)]), np.array(probability), complete)
+    return Program(rows, np.cumsum([0, *(stage.size for stage in stages)]), np.array(scenarios), complete)
 
 
 def _unsettled(model: Model, rows: Lists) -> Lists:

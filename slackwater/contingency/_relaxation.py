@@ -16,6 +16,7 @@ from ._model import CLOSED, OPEN, UNDECIDED, Flags, Floats, Ints, Model, Rules
 from ._program import Program
 
 _STEP = 2_000_000  # work between two looks at the clock
+_ROUNDING = 1e-13  # Huge prices nearly cancel, and what the sums lose must not lift the bound.
 _FRESH = 0.1  # the weight of the newest solution in the running means
 
 
@@ -50,7 +51,7 @@ class Prices(NamedTuple):
     """The positive prices only, since a search keeps thousands of these."""
 
     rows: NDArray[np.int32]
-    values: NDArray[np.float32]  # as shares of the problem's scale
+    values: NDArray[np.float32]
 
 
 class Relaxed(NamedTuple):
@@ -64,9 +65,9 @@ NO_PRICES = Prices(np.zeros(0, np.int32), np.zeros(0, np.float32))
 
 
 class Relaxation:
-    def __init__(self, model: Model, program: Program, scale: float) -> None:
+    def __init__(self, model: Model, program: Program) -> None:
         rows, entries = program.rows.size, len(program.rows.items)
-        self._model, self._program, self._scale = model, program, scale
+        self._model, self._program = model, program
         self._prices = np.zeros(rows)
         self._room = Rest(
             row=np.empty(rows, np.int64),
@@ -82,7 +83,7 @@ class Relaxation:
         """Bound the plans that follow `rules`, and add to them what follows at once. None if there is no such plan."""
         if (rest := self._rest(rules)) is None:
             return None
-        self._prices[start.rows] = start.values.astype(np.float64) * self._scale
+        self._prices[start.rows] = start.values
         prices = np.minimum(self._prices[rest.row], rest.ceiling)
         self._prices[start.rows] = 0
         ascent = Ascent(
@@ -105,8 +106,8 @@ class Relaxation:
             effort.spend((ascent.state[_ROUNDS] - before) * work)
             if ended or ascent.state[_ROUNDS] >= rounds or effort.spent():
                 break
-        positive = np.flatnonzero(prices)
-        kept = Prices(rest.row[positive].astype(np.int32), (prices[positive] / self._scale).astype(np.float32))
+        positive = np.flatnonzero(prices > 0)
+        kept = Prices(rest.row[positive].astype(np.int32), prices[positive].astype(np.float32))
         return Relaxed(paid + float(ascent.state[_BOUND]), ascent.best_margin, ascent.openness, kept)
 
     def _rest(self, rules: Rules) -> Rest | None:
@@ -115,7 +116,7 @@ class Relaxation:
             return None
         setup = np.where(rules == UNDECIDED, model.setup, np.inf)
         option_of = np.full(len(rules), -1)
-        rows, options = _restrict(self._program, rules, model.recourse, room._replace(setup=setup), option_of)
+        rows, options = _restrict(self._program, rules, model, room._replace(setup=setup), option_of)
         if self._program.complete:
             rules[(option_of < 0) & (rules == UNDECIDED)] = CLOSED
         return Rest(
@@ -145,12 +146,12 @@ def _open_last_resorts(program: Program, rules: Rules) -> bool:
 
 
 @kernel
-def _restrict(program: Program, rules: Rules, recourse: Floats, rest: Rest, option_of: Ints) -> tuple[int, int]:
+def _restrict(program: Program, rules: Rules, model: Model, rest: Rest, option_of: Ints) -> tuple[int, int]:
     """Fill `rest`, and return the number of its rows and of its options."""
     start, sites = program.rows
     rows = options = entries = 0
-    for stage in range(len(program.probability)):
-        first_option = options
+    for stage in range(len(program.scenario)):
+        first_option, probability = options, model.probability[program.scenario[stage]] if stage else 0.0
         for row in range(program.stage_start[stage], program.stage_start[stage + 1]):
             covered = False
             for entry in range(start[row], start[row + 1]):
@@ -164,7 +165,7 @@ def _restrict(program: Program, rules: Rules, recourse: Floats, rest: Rest, opti
                     continue
                 if option_of[site] < first_option:
                     option_of[site], rest.site[options] = options, site
-                    rest.cost[options] = program.probability[stage] * recourse[site] if stage else np.inf
+                    rest.cost[options] = probability * model.recourse[site] if stage else np.inf
                     options += 1
                 rest.options[entries] = option_of[site]
                 entries += 1
@@ -189,7 +190,7 @@ def _evaluate(rest: Rest, ascent: Ascent) -> float:
     for option in range(len(rest.site)):
         borne = min(ascent.load[option], rest.cost[option])
         ascent.margin[rest.site[option]] -= borne
-        bound -= ascent.load[option] - borne
+        bound -= ascent.load[option] - borne + _ROUNDING * ascent.load[option]
     for site in range(len(rest.setup)):
         bound += min(0.0, ascent.margin[site])
     for option in range(len(rest.site)):
@@ -230,7 +231,7 @@ def _ascend(rest: Rest, ascent: Ascent, target: float, rounds: int) -> bool:
                 state[_STRIDE], state[_MISSES] = state[_STRIDE] * 0.66, 0
         if state[_BOUND] >= target or length == 0 or state[_STRIDE] < 1e-4:
             return True
-        step = state[_STRIDE] * (target * 1.01 - state[_BOUND]) / length
+        step = min(1e100, state[_STRIDE] * (target * 1.01 - state[_BOUND]) / length)
         for row in range(len(rest.row)):
             price = ascent.prices[row] + step * rest.ceiling[row] * ascent.shortfall[row]
             ascent.trial[row] = min(max(price, 0.0), rest.ceiling[row])

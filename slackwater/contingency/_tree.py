@@ -15,7 +15,7 @@ from ._plans import TOLERANCE, Plan, Standing, first_stage, second_stage
 from ._program import Program, program_of
 from ._relaxation import NO_PRICES, Prices, Relaxation, Relaxed
 
-_ROOT_ROUNDS, _NODE_ROUNDS = 1000, 50
+_ROOT_ROUNDS, _NODE_ROUNDS = 1000, 40
 _COVER_WORK = 300_000  # for the depth-first search of one cover, before it gets a tree of its own
 _MOST_BYTES = 200_000_000  # of waiting nodes; past that the search goes depth first
 
@@ -38,12 +38,13 @@ class Tree:
 
     def __init__(self, model: Model, program: Program, standing: Standing, estimate: Estimate | None = None) -> None:
         self._model, self._standing, self._estimate = model, standing, estimate
-        self._relaxation = Relaxation(model, program, standing.plan.cost)
+        self._relaxation = Relaxation(model, program)
         self._space = Workspace.of(model.graph)
         self._numbers = itertools.count(1)
         self._heap: list[Node] = []
         self._stack = [Node(standing.bound, 0, model.rules, NO_PRICES)]
         self._bytes = 0
+        self.root_bound = standing.bound
         whole = not model.probability.any() and bool(np.all(model.setup % 1 == 0))
         self._grain = float(np.gcd.reduce(model.setup.astype(np.int64))) if whole else 0.0
 
@@ -80,14 +81,15 @@ class Tree:
         if relaxed is None or relaxed.bound >= cutoff:
             return
         node = node._replace(bound=max(node.bound, relaxed.bound), prices=relaxed.prices)
+        if node.number == 0:
+            self.root_bound = node.bound
         if effort.spent():
             self._stack.append(node)
             return
         if not (rules == UNDECIDED).any():
             plan, bound = complete_plan(self._model, rules == OPEN, effort)
             self._standing.offer(plan)
-            if bound < self._cutoff() and effort.spent():
-                self._stack.append(node)
+            self._push(node._replace(bound=max(node.bound, bound)))  # It is dropped in its turn if that was proof.
             return
         if node.number < 200 or node.number % 8 == 0:
             self._round(rules, relaxed, effort)
@@ -148,7 +150,7 @@ def complete_plan(model: Model, opened: Flags, effort: Effort) -> tuple[Plan | N
         activated[scenario], gap = _improve_cover(model, cover, activated[scenario], part)
         doubt += model.probability[scenario] * gap
     plan = Plan.priced(model, opened, activated)
-    return plan, plan.cost - doubt
+    return plan, plan.cost - float(doubt)
 
 
 def _improve_cover(model: Model, cover: Cover, sites: Ints, effort: Effort) -> tuple[Ints, float]:
