@@ -11,7 +11,7 @@ Each server has four file locks:
 import os
 import subprocess
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
 from config.home import Home
@@ -92,8 +92,11 @@ class Lease:
 
 
 @contextmanager
-def embedded_servers(home: Home) -> Iterator[list[Lease]]:
-    """Set up `home` if it is empty, and have those servers running for which it has no external URL."""
+def embedded_servers(home: Home, meanwhile: Callable[[], None] = lambda: None) -> Iterator[list[Lease]]:
+    """Set up `home` if it is empty, and have those servers running for which it has no external URL.
+
+    `meanwhile` is called while they start.
+    """
     prepare_home(home)
     servers: list[Server] = []
     if not home.external_database_url:
@@ -105,6 +108,7 @@ def embedded_servers(home: Home) -> Iterator[list[Lease]]:
         for lease in leases:
             stack.callback(lease.end)
             lease.renew()
+        meanwhile()
         for lease in leases:
             lease.wait_until_ready()
         yield leases

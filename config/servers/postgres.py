@@ -65,12 +65,12 @@ class Postgres(Server):
                 (folder / "draft").rename(folder / "data")
             # No earlier server is left, but its process id may have been given to something else since.
             (folder / "data" / "postmaster.pid").unlink(missing_ok=True)
-            listening = ["-c", "listen_addresses=", "-p", "5432", "-k", handed_sockets]
+            listening = ["-c", "listen_addresses=", "-p", "5432", "-k", str(handed_sockets)]
             yield replace(template, arguments=[programs / "postgres", "-D", handed_folder / "data", *listening])
 
     def _create(self, template: Program, programs: Path, data: Path, run: Callable[[Program], None]) -> None:
         run(replace(template, arguments=[programs / "initdb", *_INITDB_OPTIONS, "-D", data]))
-        single_user = [programs / "postgres", "--single", "-c", "exit_on_error=on", "-D", data, "template1"]
+        single_user = [str(programs / "postgres"), "--single", "-c", "exit_on_error=on", "-D", str(data), "template1"]
         run(replace(template, arguments=["/bin/sh", "-c", f'echo "CREATE DATABASE {_NAME}" | "$@"', "-", *single_user]))
 
     def answers(self) -> bool:

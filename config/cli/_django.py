@@ -1,0 +1,87 @@
+"""Bringing Django up on a home's servers."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import django
+from django.conf import settings
+from django.core.exceptions import ImproperlyConfigured
+from django.core.management import call_command
+from django.db import DatabaseError, OperationalError, connection, connections
+
+from config.home import Home
+from config.servers import Lease, embedded_servers
+
+from ._external import check_urls, reach_redis, reason
+from ._support import BadInput, Failure
+
+_MIGRATION_LOCK = 0x736C61636B  # any number that no other advisory lock uses
+# Left in the shell by another project, these would send our work to its servers.
+_CELERY_OVERRIDES = ("CELERY_BROKER_", "CELERY_RESULT_BACKEND", "CELERY_CONFIG_MODULE", "CELERY_LOADER")
+
+
+def set_up(home: Home) -> None:
+    """Load the settings and the apps. It needs no server and writes nothing."""
+    check_urls(home)
+    _claim_environment(home)
+    try:
+        django.setup()
+    except ImproperlyConfigured as error:
+        raise BadInput(f"{reason(error)}.") from None
+
+
+@contextmanager
+def connected(home: Home) -> Iterator[list[Lease]]:
+    check_urls(home)
+    with embedded_servers(home, meanwhile=lambda: set_up(home)) as leases:
+        settings.SECRET_KEY = home.secret_key()  # the settings may have been read before the home had a key
+        database = "the database of DATABASE_URL" if home.external_database_url else "the embedded PostgreSQL"
+        try:
+            connection.ensure_connection()
+        except DatabaseError as error:
+            raise Failure(f"Cannot connect to {database}: {reason(error)}.") from None
+        if home.external_redis_url:
+            reach_redis(home.external_redis_url)
+        try:
+            yield leases
+        except OperationalError as error:
+            raise Failure(f"The work was cut short by {database}: {reason(error)}.") from error
+        finally:
+            connections.close_all()
+
+
+def needs_migrating() -> bool:
+    from django.db.migrations.executor import MigrationExecutor
+
+    with _migration_lock():  # so that another command's last steps are not mistaken for done
+        executor = MigrationExecutor(connection)
+        return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))
+
+
+def migrate() -> None:
+    try:
+        with _migration_lock():
+            call_command("migrate", interactive=False, verbosity=0, skip_checks=True)
+    except DatabaseError as error:
+        raise Failure(f"Cannot migrate the database: {reason(error)}.") from error
+
+
+@contextmanager
+def _migration_lock() -> Iterator[None]:
+    """Held in the database, so that it also orders machines that share one."""
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_advisory_lock(%s)", [_MIGRATION_LOCK])
+    try:
+        yield
+    finally:
+        connection.close()  # releases the lock, whatever state an error has left the connection in
+
+
+def _claim_environment(home: Home) -> None:
+    foreign = _CELERY_OVERRIDES if home.external_database_url else (*_CELERY_OVERRIDES, "PG")
+    for name in [name for name in os.environ if name.startswith(foreign)]:
+        del os.environ[name]
+    os.environ["DJANGO_SETTINGS_MODULE"] = "config.settings"
+    os.environ["SLACKWATER_HOME"] = str(home.path)
+    os.environ.setdefault("PGCONNECT_TIMEOUT", "10")
