@@ -1,0 +1,5 @@
+"""Files into the estate."""
+
+from .demand import DemandImporter
+
+__all__ = ["DemandImporter"]

@@ -1,0 +1,97 @@
+"""Writing tickets and their pauses in bulk."""
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+
+from django.db.models import Q
+
+from tickets.models import SLA, Pause, Ticket
+
+from .merging import COLUMNS, STAGE, Facts
+from .replay import Span
+
+Status = Ticket.Status
+
+_BATCH = 2000
+_WRITTEN = (
+    *(name.removesuffix("_id") for name in COLUMNS),
+    *("status", "sla", "due_at", "started_at", "resolved_at", "position", "expected_hours", "overtaken", "updated_at"),
+)
+
+
+@dataclass(slots=True)
+class Draft:
+    """A ticket as it is to be."""
+
+    number: str
+    facts: Facts
+    pauses: list[Span]
+    stored: Ticket | None = None
+    stored_pauses: list[Span] = field(default_factory=list)
+    afresh: bool = False  # work that was begun here is forgotten
+
+
+def stored_tickets(numbers: Collection[str], source: str) -> dict[str, Ticket]:
+    """Locked, by the number that the file knows them by, even if they have been given another here."""
+    rows = Ticket.objects.filter(Q(number__in=numbers) | Q(source=source, external_id__in=numbers))
+    tickets = list(rows.order_by("id").select_for_update(no_key=True))
+    own = {
+        ticket.external_id: ticket for ticket in tickets if ticket.source == source and ticket.external_id in numbers
+    }
+    taken = {ticket.pk for ticket in own.values()}
+    return {ticket.number: ticket for ticket in tickets if ticket.pk not in taken} | own
+
+
+def stored_pauses(tickets: Collection[Ticket]) -> dict[int, list[Span]]:
+    pauses = defaultdict(list)
+    rows = Pause.objects.filter(ticket__in=[ticket.pk for ticket in tickets]).order_by("starts_at", "id")
+    for ticket, start, end in rows.values_list("ticket", "starts_at", "ends_at"):
+        pauses[ticket].append((start, end))
+    return pauses
+
+
+def save(drafts: Sequence[Draft], slas: dict[tuple[int, int], SLA], source: str) -> None:
+    remaining = iter(drafts)
+    while batch := list(islice(remaining, _BATCH)):
+        tickets = [_ticket(draft, slas, source) for draft in batch]
+        # Far quicker than bulk_update, which sends a CASE over all rows for each column.
+        Ticket.objects.bulk_create(tickets, update_conflicts=True, unique_fields=["id"], update_fields=_WRITTEN)
+        moved = [
+            (ticket, draft) for ticket, draft in zip(tickets, batch, strict=True) if draft.pauses != draft.stored_pauses
+        ]
+        Pause.objects.filter(ticket__in=[ticket.pk for ticket, draft in moved if draft.stored_pauses]).delete()
+        Pause.objects.bulk_create(
+            Pause(ticket_id=ticket.pk, starts_at=start, ends_at=end)
+            for ticket, draft in moved
+            for start, end in draft.pauses
+        )
+
+
+def status_of(paused: bool, resolved: bool, assigned: bool) -> Status:
+    return Status.RESOLVED if resolved else Status.PAUSED if paused else Status.QUEUED if assigned else Status.NEW
+
+
+def _ticket(draft: Draft, slas: dict[tuple[int, int], SLA], source: str) -> Ticket:
+    ticket = draft.stored or Ticket(number=draft.number, source=source, external_id=draft.number)
+    agent_before, status_before, terms_before = ticket.agent_id, ticket.status, _terms(ticket)
+    for name in COLUMNS:
+        setattr(ticket, name, draft.facts[name])
+    paused, ticket.resolved_at = draft.facts[STAGE]
+    ticket.status = status_of(paused, ticket.resolved_at is not None, ticket.agent_id is not None)
+    if draft.afresh or ticket.agent_id != agent_before:
+        ticket.started_at, ticket.overtaken = None, 0
+    elif (status_before, ticket.status) == (Status.STARTED, Status.QUEUED):
+        ticket.status = Status.STARTED
+    if draft.afresh or (ticket.agent_id, ticket.status) != (agent_before, status_before):
+        ticket.position = ticket.expected_hours = None
+    # What was promised for a resolved ticket stays as it was, whatever has happened to the contract since.
+    if not ticket.resolved_at or _terms(ticket) != terms_before or draft.pauses != draft.stored_pauses:
+        ticket.sla = slas[ticket.customer_id, ticket.priority]
+        ticket.due_at = ticket.due_after(draft.pauses)
+    return ticket
+
+
+def _terms(ticket: Ticket) -> tuple[object, ...]:
+    return ticket.customer_id, ticket.priority, ticket.opened_at, ticket.resolved_at
