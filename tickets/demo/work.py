@@ -106,10 +106,10 @@ class _Desk:
     def _hand_out(self, tickets: list[Ticket]) -> None:
         """The most urgent tickets are in work, one for each agent; some others have been queued or paused."""
         own = [ticket for ticket in tickets if self._signs_in in self._able(ticket) and ticket.priority > 1]
-        for ticket, status in zip(own, [Status.STARTED, Status.PAUSED, *[Status.QUEUED] * OWN_QUEUE], strict=False):
+        statuses = [Status.STARTED, *[Status.QUEUED] * OWN_QUEUE, Status.PAUSED]
+        for ticket, status in zip(_by_urgency(own[: len(statuses)]), statuses, strict=True):
             ticket.status, ticket.agent = status, self._signs_in
-        by_urgency = sorted(tickets, key=lambda ticket: ticket.priority)
-        self._give(by_urgency, Status.STARTED, STARTED - 1, most_each=1)
+        self._give(_by_urgency(tickets), Status.STARTED, STARTED - 1, most_each=1)
         self._give(tickets, Status.PAUSED, PAUSED - 1, most_each=1)
         self._give(tickets, Status.QUEUED, QUEUED - OWN_QUEUE, most_each=2)
 
@@ -127,9 +127,13 @@ class _Desk:
         return [skill.agent for skill in sorted(self._skills[ticket.category_id], key=lambda skill: -skill.expertise)]
 
 
+def _by_urgency(tickets: list[Ticket]) -> list[Ticket]:
+    return sorted(tickets, key=lambda ticket: ticket.priority)
+
+
 def _number_queues(tickets: list[Ticket]) -> None:
     lengths: Counter[Agent | None] = Counter()
-    for ticket in sorted(tickets, key=lambda ticket: ticket.priority):
+    for ticket in _by_urgency(tickets):
         if ticket.status == Status.QUEUED:
             lengths[ticket.agent] += 1
             ticket.position = lengths[ticket.agent]
