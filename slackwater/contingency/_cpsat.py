@@ -45,9 +45,10 @@ def _search(model: Model, program: Program, standing: Standing, effort: Effort, 
         solver.parameters.max_time_in_seconds = seconds
     status = solver.solve(encoding.cp)
     effort.spend(solver.response_proto.deterministic_time * _WORK_PER_UNIT)
-    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+    if status in (cp_model.INFEASIBLE, cp_model.MODEL_INVALID):
         return False
-    standing.offer(encoding.plan(solver, effort))
+    if status != cp_model.UNKNOWN:
+        standing.offer(encoding.plan(solver, effort))
     standing.raise_bound(math.fsum(model.setup[model.rules == OPEN]) + solver.best_objective_bound * encoding.unit)
     return status == cp_model.OPTIMAL
 

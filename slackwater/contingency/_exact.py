@@ -1,6 +1,7 @@
 """The method `exact`: the integer program in OR-Tools."""
 
 from .._kind import Budget, Outcome
+from ._auto import auto
 from ._baselines import greedy_plan
 from ._cpsat import search_with_cpsat
 from ._effort import Effort
@@ -20,7 +21,7 @@ def exact(problem: ContingencyProblem, budget: Budget) -> Outcome:
 
 
 def compile_kernels() -> None:
-    compile_with(exact)
+    compile_with(auto)  # It reaches the kernels that answer hard scenarios, which this method would not on a sample.
 
 
 def _improve(estate: Estate, standing: Standing, effort: Effort, seed: int) -> None:

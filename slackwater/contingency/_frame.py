@@ -30,7 +30,7 @@ def solve_from(start: Start, problem: ContingencyProblem, budget: Budget, improv
         return without_plan("unknown")
     began = time.monotonic()
     estate = estate_of(problem)
-    if (plan := start(estate, effort)) is None:
+    if effort.spent() or (plan := start(estate, effort)) is None:
         return without_plan("unknown")
 
     standing = Standing(plan, _quick_bound(estate.model))

@@ -4,17 +4,18 @@ A scenario's cost depends only on which services are exposed in it. Each scenari
 costs are cached by it, so a search that keeps coming back to similar plans seldom solves a cover again.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
+from numba.cpython.unsafe import numbers
 
 from .._jit import kernel
 from ._covers import Cover, Workspace, cover_cheaply
 from ._model import Bits, Flags, Floats, Graph, Ints, Model, packed, stranded_in
 
 _NONE, _ONE, _ALL = np.uint64(0), np.uint64(1), ~np.uint64(0)
-_NODES = 20  # for each cover: enough for nearly all, and the rest are close
+_trailing_zeros: Any = numbers.trailing_zeros
+_NODES: Any = np.int64(20)  # for each cover: enough for nearly all, and the rest are close
 
 
 class Exposed(NamedTuple):
@@ -100,12 +101,12 @@ def update_exposure(graph: Graph, exposed: Exposed, opened: Flags, changed: int)
             flipped = now ^ exposed.scenarios[service, word]
             exposed.scenarios[service, word] = now
             while flipped:
-                scenario = 64 * word + np.int64(trailing_zeros(flipped))
+                scenario = 64 * word + np.int64(_trailing_zeros(flipped))
                 flipped &= flipped - _ONE
                 exposed.services[scenario, service >> 6] ^= _bit(service)
                 exposed.scenario_hash[scenario] ^= exposed.service_hash[service]
                 work += 3
-    return work
+    return int(work)
 
 
 @kernel
@@ -124,7 +125,7 @@ def expected_recourse(
                     return np.inf
                 size = _list_members(exposed.services[scenario], costs.services)
                 cover = Cover(costs.services[:size], model.recourse, model.down[scenario])
-                costs.cached[key & last_slot] = cover_cheaply(model.graph, cover, space, np.int64(_NODES))[1]
+                costs.cached[key & last_slot] = cover_cheaply(model.graph, cover, space, _NODES)[1]
                 costs.cached_hash[key & last_slot] = key
                 space.work[0] += 200 + exposed.services.shape[1]
             costs.latest[scenario], costs.latest_hash[scenario] = costs.cached[key & last_slot], key
@@ -138,7 +139,7 @@ def _list_members(words: Bits, members: Ints) -> int:
     for word in range(len(words)):
         left = words[word]
         while left:
-            members[size] = 64 * word + np.int64(trailing_zeros(left))
+            members[size] = 64 * word + np.int64(_trailing_zeros(left))
             left &= left - _ONE
             size += 1
     return size

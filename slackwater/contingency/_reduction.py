@@ -25,7 +25,7 @@ def reduced(model: Model, effort: Effort) -> Model:
     offers[model.graph.sites_of.items, model.graph.sites_of.owners()] = True
     offered = [int.from_bytes(row.tobytes(), "little") for row in packed(offers)]
     # A stranded service asks for nothing, so it cannot stand in for one that has more sites.
-    ever_stranded = stranded_in(model).any(axis=1).tolist()
+    ever_stranded = np.bitwise_or.reduce(stranded_in(model), axis=1).tolist()
     implied = 0
     for service, options in enumerate(distinct):
         if effort.spent():

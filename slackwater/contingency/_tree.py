@@ -112,8 +112,8 @@ class Tree:
         """Try a greedy plan, in which a site is the cheaper the more the relaxation opens it."""
         model, space = self._model, self._space
         opened = model.rules == OPEN
-        cost = model.setup * np.where(rules == OPEN, 0, 1.001 - relaxed.openness)
-        cover = first_stage(model, opened)._replace(cost=cost)
+        discounted = model.setup * np.where(rules == OPEN, 0, 1.001 - relaxed.openness)
+        cover = first_stage(model, opened)._replace(cost=discounted)
         size = cover_greedily(model.graph, cover, space)
         space.chosen[:size] = space.chosen[:size][np.argsort(model.setup[space.chosen[:size]], kind="stable")]
         opened[space.chosen[: drop_needless(model.graph.services_at, cover, space, size)]] = True
