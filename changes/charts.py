@@ -9,6 +9,7 @@ from django.utils import timezone
 from changes.models import ImpactCost
 
 _MOST_DAY_LABELS = 14
+_ROOM_FOR_A_LABEL = 95
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,8 @@ def cost_chart(impact: ImpactCost) -> CostChart:
 
     edges = [0, *(edge for span in impact.allowed for edge in span), count]
     starts = [timezone.localtime(impact.first_start + index * slot) for index in range(count)]
-    days = [(left(index), day) for index, (before, day) in enumerate(pairwise(starts), 1) if day.day != before.day]
+    midnights = [(left(index), day) for index, (before, day) in enumerate(pairwise(starts), 1) if day.day != before.day]
+    days = [(position, day) for position, day in midnights if position < _ROOM_FOR_A_LABEL]
     marked = ("intended", impact.start, impact.cost), ("cheapest", impact.cheapest_start, impact.cheapest_cost)
     return CostChart(
         highest=highest,

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from django.db.models import F
 from django.http import HttpRequest
 from django.utils import timezone
 
@@ -23,6 +22,6 @@ def schedule(request: HttpRequest) -> dict[str, Any]:
 def impact(request: HttpRequest) -> dict[str, Any]:
     costs = ImpactCost.objects.filter(change__status__in=Change.WAITING).select_related("change").defer("costs")
     return {
-        "dearest": costs.order_by(F("cost").desc())[:6],
+        "costliest": costs[:5],
         "unpriced": Change.objects.filter(status__in=Change.WAITING, impact=None).count(),
     }

@@ -40,7 +40,7 @@ registry.grants["changes"] = Grants(
 )
 registry.menus.append(
     Menu(
-        _("Changes"),
+        _("Change management"),
         20,
         [
             MenuEntry(_("Changes"), "construction", "admin:changes_change_changelist", "changes.view_change"),

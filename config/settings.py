@@ -164,6 +164,7 @@ UNFOLD = {
     "SITE_FAVICONS": [{"rel": "icon", "type": "image/svg+xml", "href": _static("slackwater/icon.svg")}],
     "SHOW_VIEW_ON_SITE": False,
     "STYLES": [_static("slackwater/pages.css")],
+    "LOGIN": {"form": "core.sign_in.SignInForm"},
     "SIDEBAR": {"navigation": "core.admin_site.navigation"},
     "COLORS": {
         "primary": {

@@ -12,7 +12,12 @@ from core import registry
 
 
 class BackOffice(UnfoldAdminSite):
+    """The only site there is, so it is open to every active user, staff or not; roles decide what each may do."""
+
     index_template = "core/home.html"
+
+    def has_permission(self, request: HttpRequest) -> bool:
+        return request.user.is_active
 
     def index(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> TemplateResponse:
         panels = [

@@ -15,8 +15,6 @@ from django.utils.translation import gettext as _
 from core import wording
 from core.models import Record, User
 
-_SAME_MOMENT_SECONDS = 5
-
 
 @dataclass
 class Entry:
@@ -33,15 +31,11 @@ def history_of(row: Record) -> list[Entry]:
     """Newest first. What one request did to the row, its links and its parts is one entry."""
     words = _Words()
     happenings = [*words.own(row), *words.links(row), *words.parts(row)]
-    entries: list[Entry] = []
-    context = None
+    entries: dict[Any, Entry] = {}
     for event, text in sorted(happenings, key=lambda happening: happening[0].pgh_created_at):
-        at = event.pgh_created_at
-        if not entries or event.pgh_context_id != context or (at - entries[-1].at).seconds > _SAME_MOMENT_SECONDS:
-            entries.append(Entry(at, words.author(event)))
-            context = event.pgh_context_id
-        entries[-1].changes.append(text)
-    return entries[::-1]
+        occasion = event.pgh_context_id or event.pgh_created_at
+        entries.setdefault(occasion, Entry(event.pgh_created_at, words.author(event))).changes.append(text)
+    return list(entries.values())[::-1]
 
 
 def _events(model: Any, **where: Any) -> models.QuerySet[Any]:

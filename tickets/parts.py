@@ -35,7 +35,7 @@ registry.grants["tickets"] = Grants(
 )
 registry.menus.append(
     Menu(
-        _("Tickets"),
+        _("Service desk"),
         30,
         [
             MenuEntry(_("Tickets"), "confirmation_number", "admin:tickets_ticket_changelist", "tickets.view_ticket"),

@@ -1,5 +1,6 @@
 """Open changes and their surroundings, in the slots and ids of the decision library."""
 
+from collections import Counter
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -27,7 +28,9 @@ class OpenChanges:
         self.rows = {change.number: change for change in changes}
         self._notice_ends = now + timedelta(hours=settings.CHANGE_NOTICE_HOURS)
         self._windows = Windows(self.timeline, max((change.duration for change in changes), default=timedelta()))
+        self._started = [change for change in changes if change.started_at]
         self.entries = {number: self._entry(change) for number, change in self.rows.items()}
+        self._accept_what_has_started()
 
     def problem(self, kind: str, entries: list[dict[str, Any]]) -> dict[str, Any]:
         processes = read_processes(self.timeline)
@@ -50,8 +53,7 @@ class OpenChanges:
         """The start that planning may not move: begun, pinned, or approved and about to begin."""
         if change.started_at:
             return change.started_at
-        imminent = change.planned_start if change.planned_start and change.planned_start < self._notice_ends else None
-        start = change.pinned_start or imminent
+        start = change.pinned_start or (change.planned_start if self._is_imminent(change) else None)
         return start if start and start + change.duration > self.now else None
 
     def first_start(self, number: str) -> int | None:
@@ -80,6 +82,39 @@ class OpenChanges:
         if self.first_start(number) is None:
             return _("no window is open, and free of freezes, between its earliest and latest start")
         return None
+
+    def _is_imminent(self, change: Change) -> bool:
+        """Approved and about to begin, unless a change that runs late or early has got in its way."""
+        start = change.planned_start
+        if start is None or start >= self._notice_ends:
+            return False
+
+        def overlaps(other: Change, other_start: datetime | None, until: datetime | None = None) -> bool:
+            if other_start is None:
+                return False
+            return other_start < start + change.duration and start < max(other_start + other.duration, until or start)
+
+        next_slot = self.timeline.moment(1)
+        return not any(
+            overlaps(other, other.started_at, next_slot) and not overlaps(other, other.planned_start)
+            for other in self._started
+        )
+
+    def _accept_what_has_started(self) -> None:
+        """Work under way is a fact even where it breaks a rule, and must not make all planning impossible.
+
+        So the change that runs longest holds the items of them all, and a team counts only as many as it may run.
+        """
+        started = sorted(self._started, key=lambda change: -self.entries[change.number]["duration"])
+        held = list(dict.fromkeys(item for change in started for item in self.entries[change.number]["items"]))
+        running: Counter[int] = Counter()
+        for change in started:
+            entry = self.entries[change.number]
+            entry["items"], held = held, []
+            if change.team:
+                running[change.team.pk] += 1
+                if running[change.team.pk] > change.team.change_capacity:
+                    del entry["team"]
 
     def _entry(self, change: Change) -> dict[str, Any]:
         timeline = self.timeline

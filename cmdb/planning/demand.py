@@ -66,7 +66,7 @@ def _by_minute_of_week(history: list[tuple[datetime, int, float]]) -> tuple[NDAr
 
 def _minute_of_week(minutes_since_epoch: NDArray[np.int64]) -> NDArray[np.int64]:
     local = pd.to_datetime(minutes_since_epoch * 60, unit="s", utc=True).tz_convert(timezone.get_default_timezone())
-    return np.asarray(local.weekday * DAY + local.hour * 60 + local.minute, dtype=np.int64)
+    return np.asarray(local.day_of_week * DAY + local.hour * 60 + local.minute, dtype=np.int64)
 
 
 def _weekly_shape(total: NDArray[np.float64], seen: NDArray[np.int64]) -> NDArray[np.float64]:

@@ -41,6 +41,8 @@ class Action:
     inputs: type[forms.Form] = forms.Form
     prominent: bool = False
 
+    do_not_call_in_templates = True
+
     @property
     def name(self) -> str:
         return self.function.__name__

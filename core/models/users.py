@@ -13,9 +13,6 @@ from .tracking import track_links, tracked
 
 @tracked(exclude=("password", "last_login"))
 class User(AbstractUser, Record):
-    # The back office is the only site, so everyone is staff; roles decide what each may do there.
-    is_staff = models.BooleanField(_("may use the back office"), default=True)
-
     class Meta:
         ordering = ["username"]
 

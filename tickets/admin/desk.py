@@ -28,8 +28,8 @@ class AgentAdmin(NamedAdmin):
     list_display = ["name", "in_teams", "queued", "work", "user", "active"]
     list_filter = ["active", "teams"]
     autocomplete_fields = ["teams"]
-    fieldsets = [(None, {"fields": ["name", "user", "teams", "active"]}), SOURCE_FIELDSET]
     inlines = [SkillInline]
+    account = columns.plain("user", _("User"))
     in_teams = columns.names("teams", _("Teams"), 2)
     queued = columns.plain("open_tickets", _("Open tickets"))
     work = columns.minutes("planned_minutes", _("Work planned"))
@@ -41,6 +41,11 @@ class AgentAdmin(NamedAdmin):
             open_tickets=Coalesce(Subquery(own.annotate(count=Count("id")).values("count")), 0),
             planned_minutes=Subquery(own.annotate(minutes=Max("expected_hours") * 60).values("minutes")),
         )
+
+    def get_fieldsets(self, request: HttpRequest, obj: Agent | None = None) -> list[Any]:
+        """A reader gets the account's name, not a link to a page that only administrators can open."""
+        account = "user" if obj is None or self.has_change_permission(request, obj) else "account"
+        return [(None, {"fields": ["name", account, "teams", "active"]}), SOURCE_FIELDSET]
 
     def overview(self, request: HttpRequest, row: Agent) -> dict[str, Any]:
         return {"queue": queue_of(row) if request.user.has_perm("tickets.view_every_ticket") else []}

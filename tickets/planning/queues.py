@@ -65,11 +65,12 @@ class QueueSnapshot(Snapshot):
         numbers = {ticket.number for ticket in places}
         lines = [
             ngettext(
-                "Queued %(count)d ticket (%(new)d newly assigned) with %(agents)d of %(active)d agents.",
-                "Queued %(count)d tickets (%(new)d newly assigned) with %(agents)d of %(active)d agents.",
+                "%(queued)s %(count)d ticket (%(new)d newly assigned) with %(agents)d of %(active)d agents.",
+                "%(queued)s %(count)d tickets (%(new)d newly assigned) with %(agents)d of %(active)d agents.",
                 len(places),
             )
             % {
+                "queued": _("Queued") if settings.ASSIGNMENT == "apply" else _("Would queue"),
                 "count": len(places),
                 "new": sum(ticket.agent != place.agent for ticket, place in places.items()),
                 "agents": len({place.agent for place in places.values()}),

@@ -1,0 +1,122 @@
+from datetime import timedelta
+
+import pytest
+
+from changes.models import ImpactCost
+from cmdb.models import Demand, Process, ProcessStep, Relation
+from cmdb.planning.demand import forecast
+from cmdb.planning.timeline import Timeline
+from tests.apps.making import at, change, demand, item, run, window
+
+pytestmark = pytest.mark.django_db
+
+
+def price(of):
+    run("impact")
+    return ImpactCost.objects.get(change=of)
+
+
+def test_an_outage_costs_the_orders_that_arrive_during_it(shop):
+    impact = price(change(shop.db, requested_start=at("2027-02-02T12:00")))
+    assert (impact.start, impact.cost) == (at("2027-02-02T12:00"), pytest.approx(2 * 100))
+    assert (impact.cheapest_start, impact.cheapest_cost) == (at("2027-02-02T03:00"), pytest.approx(2 * 10))
+    assert impact.processes == [{"process": "Orders", "cost": pytest.approx(200), "path": ["db", "shop"]}]
+    assert sorted(impact.down) == ["db", "shop"]
+
+
+def test_a_chance_of_failure_adds_its_share_of_the_rollback(shop):
+    risky = change(shop.db, requested_start=at("2027-02-02T12:00"), failure_percent=10, rollback_minutes=120)
+    assert price(risky).cost == pytest.approx(200 + 0.1 * 400)
+
+
+def test_hourly_costs_are_charged_by_the_hour(shop):
+    late = change(shop.web1, requested_start=at("2027-02-02T23:00"), late_cost=80, duration_minutes=90)
+    assert price(late).timing_cost == pytest.approx(80)
+
+
+def test_a_waiting_process_loses_only_what_waits_too_long(shop):
+    Process.objects.update(queuing=True, max_minutes=45)
+    assert price(change(shop.db, requested_start=at("2027-02-02T12:00"))).cost == pytest.approx(2 * 100 / 4)
+
+
+def test_a_call_harms_the_instances_that_are_already_under_way(shop):
+    slow = item("slow")
+    slow.call_seconds = 1800
+    slow.save()
+    flow = item("flow")
+    Relation.objects.create(item=flow, kind="calls", target=slow)
+    ProcessStep.objects.create(process=shop.orders, item=flow, position=1)
+    assert price(change(slow, requested_start=at("2027-02-02T12:00"))).cost == pytest.approx(2 * 150)
+
+
+def test_losing_one_of_a_pool_costs_nothing_but_is_pointed_out(shop):
+    impact = price(change(shop.web1))
+    assert (max(impact.costs), impact.weakened) == (0, ["shop"])
+
+
+@pytest.mark.parametrize(
+    ("fields", "reason"),
+    [
+        ({"deadline": at("2027-01-31T12:00")}, "its latest start has passed"),
+        ({"pinned_start": at("2027-01-31T12:00")}, "its pinned start has passed"),
+        ({"earliest": at("2027-06-01T12:00"), "deadline": None}, "it starts after the 7 days"),
+        ({"pinned_start": at("2027-06-01T12:00")}, "it starts after the 7 days"),
+    ],
+)
+def test_a_change_without_a_possible_start_is_priced_and_explained(shop, fields, reason):
+    stuck = change(shop.db, **fields)
+    assert reason in run("impact").warnings[0]
+    assert stuck.impact.cheapest_start is None
+    assert max(stuck.impact.costs) >= 200
+
+
+def test_a_window_keeps_its_local_hours_when_the_clocks_change(shop, clock):
+    clock.set("2027-03-26T12:00")
+    window(weekdays=["sat", "sun"], opens="22:00", closes="23:00", time_zone="Europe/Berlin")
+    impact = price(change(shop.db, deadline=None))
+    opens = [impact.first_start + timedelta(minutes=15 * first) for first, _ in impact.allowed]
+    assert opens == [at("2027-03-27T21:00"), at("2027-03-28T20:00")]
+
+
+def expected(process, now="2027-02-01T09:00"):
+    timeline = Timeline.from_moment(at(now))
+    made = forecast(process, timeline)
+    return {timeline.moment(slot): arrivals for slot, arrivals in enumerate(made.arrivals)}, made.warning
+
+
+@pytest.fixture
+def process():
+    return Process.objects.create(name="Rides", penalty=1)
+
+
+def test_old_demand_is_continued_by_weekday_and_time_of_day_with_a_warning(process):
+    demand(process, lambda start: 400 * start.weekday() + 4 * start.hour, until="2015-01-31T00:00", hours=24 * 21)
+    arrivals, warning = expected(process)
+    assert all(value == pytest.approx(100 * when.weekday() + when.hour) for when, value in arrivals.items())
+    assert "Rides ends on 30 January 2015" in warning
+
+
+def test_demand_follows_the_local_clock_into_summer_time(process, settings):
+    settings.TIME_ZONE = "Europe/Berlin"
+    demand(process, lambda start: 40 * (start.hour == 8), until="2027-03-26T00:00")
+    arrivals, warning = expected(process, "2027-03-26T00:00")
+    busy = [when for when, value in arrivals.items() if value and when.minute == 0]
+    assert (busy[1], busy[2], warning) == (at("2027-03-27T08:00"), at("2027-03-28T07:00"), None)
+
+
+def test_only_the_last_eight_weeks_count(process):
+    demand(process, lambda start: 4000 if start < at("2026-12-07T09:00") else 4, hours=24 * 70)
+    assert set(expected(process)[0].values()) == {1}
+
+
+def test_days_without_demand_take_the_shape_of_the_others(process):
+    demand(process, lambda start: 4 * start.hour, hours=48)
+    arrivals, warning = expected(process)
+    assert arrivals[at("2027-02-04T17:15")] == pytest.approx(17)
+    assert "does not cover a whole week" in warning
+
+
+def test_a_process_without_demand_is_named(shop):
+    Demand.objects.all().delete()
+    change(shop.db)
+    assert run("impact").warnings == ["Orders has no demand on record, so its outages are priced at nothing."]

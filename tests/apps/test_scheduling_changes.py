@@ -1,0 +1,209 @@
+import pytest
+
+from changes import actions
+from changes.models import Change, Schedule
+from cmdb.models import Process, Relation
+from core.errors import Refused, Stale
+from core.models import Run, Team
+from core.runs.execution import execute
+from tests.apps.making import at, change, demand, item, run, window
+from tests.shared_material import load_referee
+
+pytestmark = pytest.mark.django_db
+
+
+def plan():
+    return run("changes").schedule
+
+
+def starts(schedule):
+    return {entry.change: entry.start for entry in schedule.entries.all()}
+
+
+def fresh(row):
+    row.refresh_from_db()
+    return row
+
+
+def test_changes_of_one_item_take_the_two_cheapest_hours(shop):
+    noon = at("2027-02-02T12:00")
+    change(shop.db, requested_start=noon), change(shop.db, requested_start=noon)
+    schedule = plan()
+    assert sorted(starts(schedule).values()) == [at("2027-02-02T03:00"), at("2027-02-02T04:00")]
+    assert (schedule.cost, schedule.saving) == (pytest.approx(20 + 40), pytest.approx(400 - 60))
+    assert [entry.reason for entry in schedule.entries.all()] == [
+        "Its cheapest start.",
+        "$20 more than alone on Tue 2 Feb, 03:00, to fit with the other changes.",
+    ]
+
+
+def test_the_referee_prices_a_run_as_the_run_does(shop):
+    first = change(shop.db, failure_percent=5, rollback_minutes=50, wait_cost=3, late_cost=7, overrun_cost=11)
+    change(shop.web1, after=[first], team=Team.objects.create(name="Platform"))
+    window(weekdays=["mon", "tue"], opens="22:00", closes="04:30")
+    made = run("changes")
+    assert load_referee().judge(made.document("problem"), made.document("result")) == pytest.approx(made.schedule.cost)
+
+
+def test_a_schedule_is_in_force_only_once_approved(shop, manager):
+    patch = change(shop.db)
+    schedule = plan()
+    assert (fresh(patch).status, patch.planned_start) == ("requested", None)
+    actions.approve(manager, schedule, comment="Go")
+    assert (fresh(patch).status, patch.planned_start) == ("scheduled", at("2027-02-02T03:00"))
+    assert (schedule.status, schedule.approvals.get().user) == ("in_force", manager)
+
+
+def test_a_rejected_schedule_leaves_the_one_in_force(shop, manager):
+    change(shop.db)
+    actions.approve(manager, in_force := plan())
+    actions.reject(manager, second := plan())
+    assert (fresh(in_force).status, second.status) == ("in_force", "rejected")
+    with pytest.raises(Refused, match="rejected"):
+        actions.approve(manager, second)
+
+
+def test_a_new_proposal_replaces_the_waiting_one_and_then_the_one_in_force(shop, manager):
+    change(shop.db)
+    actions.approve(manager, plan())
+    plan()
+    actions.approve(manager, plan())
+    assert list(Schedule.objects.values_list("status", flat=True)) == ["in_force", "superseded", "superseded"]
+
+
+@pytest.mark.parametrize(
+    ("edit", "cause"),
+    [
+        (lambda shop, patch, clock: Change.objects.update(duration_minutes=90), "RFC-"),
+        (lambda shop, patch, clock: patch.items.add(shop.web1), "RFC-"),
+        (lambda shop, patch, clock: actions.cancel(None, patch), "RFC-"),
+        (lambda shop, patch, clock: Relation.objects.create(item=shop.web1, target=shop.db), "estate"),
+        (lambda shop, patch, clock: Process.objects.update(penalty=50), "business process"),
+        (lambda shop, patch, clock: Team.objects.update(change_capacity=5), "capacity"),
+        (lambda shop, patch, clock: window(kind="freeze", weekdays=["tue"], opens="00:00", closes="00:00"), "freeze"),
+        (lambda shop, patch, clock: clock.set("2027-02-02T03:01"), "has passed"),
+    ],
+)
+def test_a_stale_schedule_is_refused_and_planned_again(shop, manager, clock, edit, cause):
+    patch = change(shop.db, team=Team.objects.create(name="Platform"))
+    schedule = plan()
+    edit(shop, patch, clock)
+    with pytest.raises(Stale, match=cause):
+        actions.approve(manager, schedule)
+    assert (fresh(schedule).status, fresh(patch).planned_start, schedule.approvals.count()) == ("stale", None, 0)
+    again = Run.objects.get(status="queued")
+    execute(again.pk)
+    assert (again.kind, fresh(again).status) == ("changes", "succeeded")
+
+
+def test_what_breaks_no_rule_leaves_a_proposal_valid(shop, manager):
+    change(shop.db)
+    schedule = plan()
+    Change.objects.update(title="A better title")
+    demand(shop.orders, lambda start: 5, until="2027-02-01T10:00", hours=1)
+    newcomer = change(item("printer"))
+    actions.approve(manager, schedule)
+    assert (schedule.status, fresh(newcomer).status) == ("in_force", "requested")
+
+
+@pytest.mark.parametrize(
+    ("edit", "status"), [({"title": "Reworded"}, "scheduled"), ({"duration_minutes": 120}, "requested")]
+)
+def test_an_approved_start_does_not_outlive_an_edit_of_the_work(shop, manager, api, edit, status):
+    patch = change(shop.db)
+    actions.approve(manager, plan())
+    assert api.patch(f"/api/v1/changes/{patch.pk}/", edit).json()["status"] == status
+    assert (fresh(patch).planned_start is None) == (status == "requested")
+
+
+def test_no_work_overlaps_a_freeze(shop):
+    window(kind="freeze", starts_at=at("2027-02-02T03:50"), ends_at=at("2027-02-02T04:00"))
+    patch = change(shop.db)
+    assert starts(plan()) == {patch: at("2027-02-02T04:00")}
+
+
+def test_a_window_binds_only_the_items_that_it_covers(shop):
+    window(items=[shop.db], weekdays=["mon"], opens="20:00", closes="20:15")
+    bound, free = change(shop.db), change(shop.front)
+    assert starts(plan()) == {bound: at("2027-02-01T20:00"), free: at("2027-02-02T03:00")}
+
+
+def test_two_of_a_pool_are_never_down_together(shop):
+    change(shop.web1, wait_cost=1), change(shop.web2, wait_cost=1)
+    assert sorted(starts(plan()).values()) == [at("2027-02-01T13:00"), at("2027-02-01T14:00")]
+
+
+def test_notice_gives_way_to_a_deadline(shop):
+    urgent = change(shop.web1, wait_cost=1, deadline=at("2027-02-01T10:00"))
+    assert starts(plan()) == {urgent: at("2027-02-01T09:00")}
+
+
+def test_a_pin_keeps_its_exact_minute_and_its_whole_time(shop):
+    pinned, other = change(shop.db, pinned_start=at("2027-02-02T03:07")), change(shop.db)
+    assert starts(plan()) == {pinned: at("2027-02-02T03:07"), other: at("2027-02-02T04:15")}
+
+
+def test_a_change_about_to_start_stays_and_a_started_one_holds_its_item(shop, manager, clock):
+    first = change(shop.db)
+    actions.approve(manager, plan())
+    clock.set("2027-02-02T02:50")
+    second = change(shop.db, deadline=at("2027-02-02T06:00"))
+    assert starts(plan()) == {first: at("2027-02-02T03:00"), second: at("2027-02-02T04:00")}
+    clock.set("2027-02-02T03:20")
+    actions.start(manager, first)
+    assert starts(plan()) == {second: at("2027-02-02T04:30")}
+
+
+def test_a_change_that_starts_late_frees_the_one_that_was_to_follow_it(shop, manager, clock):
+    change(shop.db), change(shop.db)
+    actions.approve(manager, plan())
+    first, second = Change.objects.order_by("planned_start")
+    clock.set("2027-02-02T03:10")
+    actions.start(manager, first)
+    assert starts(plan())[second] >= at("2027-02-02T04:15")
+
+
+def test_a_change_cannot_start_before_the_one_it_waits_for_is_done(shop, manager):
+    first = change(shop.web1)
+    second = change(shop.web2, after=[first])
+    actions.approve(manager, plan())
+    with pytest.raises(Refused, match=first.number):
+        actions.start(manager, second)
+    actions.start(manager, first), actions.finish(manager, first), actions.start(manager, second)
+    assert (first.status, second.status) == ("done", "started")
+
+
+def test_changes_that_cannot_be_placed_are_left_out_with_the_reason(shop):
+    overdue = change(shop.db, deadline=at("2027-01-01T00:00"))
+    follower, other = change(shop.web1, after=[overdue]), change(shop.db)
+    schedule = plan()
+    assert list(starts(schedule)) == [other]
+    assert schedule.run.warnings == [
+        f"Left out, because its latest start has passed: {overdue.number}.",
+        f"Left out, because it waits for a change that is left out: {follower.number}.",
+    ]
+
+
+def test_a_missed_change_loses_its_place_with_the_next_schedule(shop, manager, clock):
+    missed = change(shop.db)
+    actions.approve(manager, plan())
+    clock.set("2027-02-03T09:00")
+    change(shop.db, deadline=None)
+    actions.approve(manager, plan())
+    assert (fresh(missed).status, missed.planned_start) == ("requested", None)
+
+
+def test_changes_that_exclude_each_other_fail_the_run_by_name(shop):
+    first, second = (change(shop.db, pinned_start=at("2027-02-02T03:00")) for _ in range(2))
+    failed = run("changes", expect="failed")
+    assert first.number in failed.error
+    assert second.number in failed.error
+    assert (failed.document("result")["status"], Schedule.objects.count()) == ("infeasible", 0)
+
+
+def test_changes_that_overran_into_each_other_do_not_block_planning(shop):
+    team = Team.objects.create(name="Platform", change_capacity=1)
+    for server in (shop.web1, shop.web2):
+        change(server, team=team, status="started", started_at=at("2027-02-01T08:45"), duration_minutes=6 * 60)
+    waiting = change(shop.web1, wait_cost=1)
+    assert starts(plan()) == {waiting: at("2027-02-01T14:45")}
