@@ -9,6 +9,7 @@ from django.conf import settings
 
 from config.home import Home
 from config.servers import embedded_servers
+from tests.installation import Installation
 
 hypothesis.settings.register_profile(
     "seeded",
@@ -45,3 +46,24 @@ def django_db_modify_db_settings():
         database.setdefault("OPTIONS", {})["options"] = "-c synchronous_commit=off"
     with embedded_servers(home):
         yield
+
+
+@pytest.fixture(scope="session")
+def demo_installation(tmp_path_factory):
+    """`slackwater up --demo`, shared by all the tests that ask for it."""
+    with Installation(tmp_path_factory.mktemp("demo")) as installation:
+        yield installation.up(demo=True)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """Chromium. Not for the whole session: while Playwright's event loop runs, Django refuses to use the database."""
+    from playwright.sync_api import sync_playwright
+
+    chromium = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if chromium is None:
+        give_up = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
+        give_up("Chromium is not on the PATH (on Debian: apt install chromium fonts-liberation)")
+    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+    with sync_playwright() as playwright, playwright.chromium.launch(executable_path=chromium, args=quiet) as browser:
+        yield browser
