@@ -9,7 +9,7 @@ from ._anneal import GIVEN_UP, Choice, anneal, restore_due_order
 from ._board import Board, new_board, read_queues, settle
 from ._desk import NONE, Desk
 from ._example import example
-from ._greedy import by_due_time
+from ._greedy import by_due_time, is_rushed
 from ._plans import Plan, method
 from ._prices import Prices, set_prices
 
@@ -33,9 +33,9 @@ def compile_kernels() -> None:
 
 def search(desk: Desk, budget: Budget, *, look_ahead: bool) -> Board:
     """Anneal a greedy plan. Without `look_ahead`, only the penalty of the waiting tickets counts."""
-    greedy = by_due_time(desk, leeway=1.1)
     budget = desk.leaving_time_to_report(budget)
-    if budget.expired():
+    greedy = by_due_time(desk, budget, leeway=1.1)
+    if budget.expired() or is_rushed(greedy, budget):
         return greedy
     prices = set_prices(desk, float(greedy.tickets["effort"].mean()), look_ahead)
     start = min(_starts(desk, greedy, prices), key=settle)

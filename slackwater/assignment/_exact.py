@@ -13,7 +13,7 @@ from ._model import QueueModel, Sum, scale_for
 from ._plans import Plan, method
 
 # The model grows with the pairs of tickets that each agent could take. Past this it no longer finds better plans.
-_MOST_PAIRS = 30_000
+_MOST_PAIRS = 15_000
 # For each objective, in CP-SAT's deterministic seconds.
 _WORK_WITHOUT_TIME_LIMIT = 2.0
 # CP-SAT overruns its limit by the time it takes to load and drop a model.
@@ -68,10 +68,13 @@ class _Stages:
         self._is_precise = True
 
     def minimise(self, rank: int, sums: list[Sum]) -> float:
-        """Minimise the greatest of `sums`, and hold it there. Return a lower bound."""
+        """Minimise the greatest of `sums`, and hold it there. Return a lower bound.
+
+        Once a stage has found no plan at all, the rest are skipped: they have the same rules and more.
+        """
         # Each objective may take most of the time that is left, as a gain there outweighs all the later ones.
         seconds = (self._budget.remaining() - self._reserve) * (0.6 if rank < len(self.best.losses) - 1 else 1.0)
-        if seconds <= 0:
+        if seconds <= 0 or -math.inf in self._bounds:
             return -math.inf
         model, (scale, is_whole) = self._queues.model, scale_for(sums)
         rounding = 0.5 if is_whole else max(len(row.terms) * row.most for row in sums) + 1

@@ -11,26 +11,35 @@ from ._desk import NONE, Desk
 from ._example import example
 from ._plans import Plan, method
 
+_SECONDS_PER_PAIR_IN_A_QUEUE = 1.5e-8
+
 
 @method
 def gtmin(desk: Desk, budget: Budget) -> Outcome:
-    return Plan(desk, read_queues(by_due_time(desk, leeway=1.0))).outcome()
+    return Plan(desk, read_queues(by_due_time(desk, budget, leeway=1.0))).outcome()
 
 
 @method
 def gemax(desk: Desk, budget: Budget) -> Outcome:
-    return Plan(desk, read_queues(by_due_time(desk, leeway=math.inf))).outcome()
+    return Plan(desk, read_queues(by_due_time(desk, budget, leeway=math.inf))).outcome()
 
 
 def compile_kernels() -> None:
     gtmin(example(), Budget(seed=0))
 
 
-def by_due_time(desk: Desk, leeway: float, prices: np.ndarray | None = None) -> Board:
+def by_due_time(desk: Desk, budget: Budget, leeway: float, prices: np.ndarray | None = None) -> Board:
     """Append each ticket, by due time, for the most expert agent who finishes within `leeway` × the earliest finish."""
     order = np.lexsort((desk.tickets["arrival"], desk.tickets["due"]))
     skills = _choose_agents(desk.tickets, desk.skills, desk.first_skill, desk.busy.copy(), order, leeway)
-    return new_board(desk, skills, np.argsort(order).astype(float), prices)
+    board = new_board(desk, skills, np.argsort(order).astype(float), prices)
+    return new_board(desk, skills, desk.tickets["arrival"], prices) if is_rushed(board, budget) else board
+
+
+def is_rushed(board: Board, budget: Budget) -> bool:
+    """Whether the queues are so long that there is time only for the order of arrival, in which nobody can starve."""
+    seconds = _SECONDS_PER_PAIR_IN_A_QUEUE * float((board.queues["length"] ** 2).sum())
+    return seconds > max(budget.remaining(), 0.01)
 
 
 @kernel

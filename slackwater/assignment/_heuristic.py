@@ -10,7 +10,7 @@ from .._kind import Budget, Outcome
 from ._board import Board, breach_numbers, find_skill, place, price_queue, read_queues, settle, unmark
 from ._desk import NONE, Desk
 from ._example import example
-from ._greedy import by_due_time
+from ._greedy import by_due_time, is_rushed
 from ._plans import Plan, method
 
 _LEEWAY = 1.2
@@ -42,7 +42,9 @@ def two_phases(desk: Desk, budget: Budget) -> Plan:
     penalty, spare = np.array([sla.penalty for sla in desk.problem.slas]), np.array(desk.spare)
     unit = min(penalty[penalty > 0], default=1.0)
     in_units = np.minimum(penalty, unit * 1e15) / unit
-    board = by_due_time(desk, _LEEWAY, in_units[slas] * (numbers > spare[slas]) + _TIE_BREAK)
+    board = by_due_time(desk, budget, _LEEWAY, in_units[slas] * (numbers > spare[slas]) + _TIE_BREAK)
+    if is_rushed(board, budget):
+        return Plan(desk, read_queues(board))
     settle(board)
 
     sla_of = desk.tickets["sla"]

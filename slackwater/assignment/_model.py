@@ -113,6 +113,8 @@ class QueueModel:
         for agent, takes in enumerate(self._takes):
             for ticket, taken in takes.items():
                 self.model.add_hint(taken, places[ticket][0] == agent)
+        for (one, other), ahead in self._ahead.items():
+            self.model.add_hint(ahead, places[one][0] == places[other][0] and places[one] < places[other])
 
     def read_queues(self, solver: cp_model.CpSolver) -> Queues:
         return [

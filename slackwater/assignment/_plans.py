@@ -3,16 +3,15 @@
 from bisect import bisect_right, insort
 from collections import Counter, defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass
 from itertools import accumulate
+from typing import NamedTuple
 
 from .._kind import Budget, Outcome, Status
 from ._desk import TOLERANCE, Desk, Queues
 from ._problem import TicketsProblem
 
 
-@dataclass(frozen=True)
-class _Visit:
+class _Visit(NamedTuple):
     """One ticket's turn in a queue."""
 
     ticket: int

@@ -31,6 +31,12 @@ def test_a_short_time_limit_still_gives_a_plan(method, time_limit):
 
 
 @every_method
+def test_a_queue_too_long_to_order_in_the_time_is_served_by_arrival(method):
+    tickets = [ticket(f"t{n}", due=2000 - n, arrived=n - 2000) for n in range(2000)]
+    assert solve(desk(tickets), method, time_limit=1e-6)["queues"] == {"ann": [row["id"] for row in tickets]}
+
+
+@every_method
 def test_a_ticket_stays_with_its_agent_even_if_it_will_be_late(method):
     problem = desk([ticket("a", 2, agent="ann")], agents=[agent("ann", busy=5), agent("bob", 1)])
     result = solve(problem, method)
