@@ -37,13 +37,13 @@ class Downtime(NamedTuple):
 
 def allowed_starts(change: Change, horizon: int) -> NDArray[np.bool_]:
     """The starts that the change's own pin, or its dates and windows, allow."""
-    starts = np.arange(horizon)
+    allowed = np.zeros(horizon, bool)
     if change.pinned is not None:
-        return np.isin(starts, change.pinned)
-    allowed = np.full(horizon, change.windows is None)
-    for opens, closes in change.windows or []:
-        allowed[opens:closes] = True
-    return allowed & (starts >= change.earliest) & (starts <= _deadline(change, horizon))
+        allowed[change.pinned : change.pinned + 1] = True
+        return allowed
+    for opens, closes in [(0, horizon)] if change.windows is None else change.windows:
+        allowed[max(opens, change.earliest) : min(closes, _deadline(change, horizon) + 1)] = True
+    return allowed
 
 
 def spans(mask: NDArray[np.bool_]) -> list[list[int]]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ._compiling import inlined, inner
+from ._compiling import inlined, inner, wide
 from ._model import UNUSED, Floats, Ints, Longs, Model, inverted
 
 # The tables of `Rules`. By task:
@@ -16,6 +16,8 @@ TASKS, RESOURCES, POOLS, GROUPS, COVERED_POOLS, EARLIER, EARLIER_GAPS, LATER, LA
 CHEAPEST_STARTS, PROMISING_STARTS = 10, 11
 # By resource, and by pool:
 RESOURCE_USERS, POOL_USERS = 12, 13
+# The tallies of a `Board`: elementary steps taken so far, and tasks without a carrier.
+WORK, MISSING = range(2)
 
 
 class Rules(NamedTuple):
@@ -38,7 +40,7 @@ class Board(NamedTuple):
     spare: Ints  # by pool and slot: the members that may still go down
     covered: Ints  # by pool and slot: the reasons for which its owner is down anyway
     down: Ints  # by group and slot: its running users
-    work: Longs  # one number: the elementary steps taken so far
+    tally: Longs
 
 
 def rules_of(model: Model, cheapest: Sequence[Ints], promising: Sequence[Ints]) -> Rules:
@@ -93,7 +95,7 @@ def empty_board(model: Model) -> Board:
         spare=by_slot([pool.spare for pool in model.pools]),
         covered=covered,
         down=by_slot([0 for pool in model.pools for _ in pool.groups]),
-        work=np.zeros(1, np.int64),
+        tally=np.array([0, len(model.tasks)], np.int64),
     )
 
 
@@ -122,16 +124,17 @@ def toggle(rules: Rules, board: Board, option: int, start: int) -> None:
     board.start[option] = start if adding else UNUSED
     for task in listed(rules, TASKS, option):
         board.carrier[task] = option if adding else UNUSED
+        board.tally[MISSING] -= step
     for resource in listed(rules, RESOURCES, option):
-        board.work[0] += end - start
+        board.tally[WORK] += end - start
         for slot in range(start, end):
             board.free[resource, slot] -= step
     for pool in listed(rules, COVERED_POOLS, option):
-        board.work[0] += end - start
+        board.tally[WORK] += end - start
         for slot in range(start, end):
             board.covered[pool, slot] += step
     for group in listed(rules, GROUPS, option):
-        board.work[0] += end - start
+        board.tally[WORK] += end - start
         for slot in range(start, end):
             board.down[group, slot] += step
             if board.down[group, slot] == (1 if adding else 0):
@@ -159,7 +162,7 @@ def start_range(rules: Rules, board: Board, option: int) -> tuple[int, int]:
     for link in range(len(later)):
         if board.start[later[link]] != UNUSED:
             last = min(last, board.start[later[link]] - listed(rules, LATER_GAPS, option)[link])
-    board.work[0] += len(earlier) + len(later)
+    board.tally[WORK] += len(earlier) + len(later)
     return first, last
 
 
@@ -170,7 +173,7 @@ def first_fit(rules: Rules, board: Board, option: int, starts: Ints) -> int:
     resources, pools = listed(rules, RESOURCES, option), listed(rules, POOLS, option)
     steps, found = 0, UNUSED
     for position in range(len(starts)):
-        start = np.int64(starts[position])
+        start = wide(starts[position])
         steps += 1
         if start < first or start > last:
             continue
@@ -193,7 +196,7 @@ def first_fit(rules: Rules, board: Board, option: int, starts: Ints) -> int:
         if fits:
             found = start
             break
-    board.work[0] += steps
+    board.tally[WORK] += steps
     return found
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from .._kind import Budget
-from .._limits import CHANGE_SLOTS, Limit
+from .._limits import Limit
 from ..impact._calls import Calls
 from ..impact._curves import Downtime, allowed_starts, penalty_curve, timing_curve
 from ..impact._outage import Dependencies, Outage
@@ -15,7 +15,9 @@ from ._clock import in_time
 from ._model import Floats, Group, Ints, Link, Model, Order, Pool, Resource, inverted
 from ._problem import ChangesProblem
 
-SHARED_SLOTS = Limit("SLACKWATER_MAX_SHARED_SLOTS", 100_000_000, "contested items, teams and pool members × slots")
+SHARED_SLOTS = Limit(
+    "SLACKWATER_MAX_SHARED_SLOTS", 100_000_000, "shared items, teams, pool members and bundled changes × slots"
+)
 LINKS = Limit("SLACKWATER_MAX_ORDER_LINKS", 2_000_000, "ordered pairs of changes and bundles")
 
 
@@ -24,7 +26,6 @@ def build(problem: ChangesProblem, budget: Budget) -> Model:
     tasks = [change.id for change in problem.predecessors_first() if not change.replaces]
     task_at = {key: task for task, key in enumerate(tasks)}
     carries = [tuple(task_at[key] for key in change.replaces or [change.id]) for change in changes]
-    CHANGE_SLOTS.check(sum(map(len, carries)) * horizon // 2, ("changes",))
     carriers = dict(zip(tasks, inverted(carries, len(tasks)), strict=True))
     duration = [min(change.duration, horizon) for change in changes]
     orders = list(_orders(changes, carriers, carries, duration, budget))
@@ -39,7 +40,8 @@ def build(problem: ChangesProblem, budget: Budget) -> Model:
             losses.add(option, outage)
 
     resources, pools = _resources(problem, carries), losses.pools()
-    SHARED_SLOTS.check((len(resources) + sum(len(pool.groups) + 2 for pool in pools)) * horizon, ("changes",))
+    bundled = sum(len(change.replaces or ()) for change in changes)
+    SHARED_SLOTS.check((len(resources) + sum(len(pool.groups) + 2 for pool in pools) + bundled) * horizon, ("changes",))
     starts = _starts(problem, carriers, budget)
     ids = [change.id for change in changes]
     return Model(horizon, ids, cost, starts, duration, carries, tasks, [*resources, *pools, *orders])

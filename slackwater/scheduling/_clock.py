@@ -12,8 +12,12 @@ class OutOfTimeError(Exception):
     """The deadline passed in a step that has nothing to show until it ends."""
 
 
+def check_time(budget: Budget) -> None:
+    if budget.expired():
+        raise OutOfTimeError
+
+
 def in_time(values: Iterable[T], budget: Budget) -> Iterator[T]:
     for value in values:
-        if budget.expired():
-            raise OutOfTimeError
+        check_time(budget)
         yield value

@@ -1,8 +1,14 @@
 """Kernels that allocate nothing, compiled without reference counting, which would cost more than their work."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, cast
+
+import numpy as np
 
 from .._jit import F, kernel
+
+# A kernel is compiled anew for each width of integer, and for each constant, that it is called with.
+wide = cast(Callable[[Any], int], np.int64)
 
 
 def entry(function: F) -> F:

@@ -23,6 +23,8 @@ def without_any_start(problem: ChangesProblem, model: Model) -> list[Conflict]:
             ids = [change.id for change in pinned]
             message = f"{_listed(ids)} are pinned, but only one of them can carry out {model.tasks[task]}."
             conflict = Conflict(rule="bundle", ids=ids, message=message)
+        elif pinned and allowed_starts(pinned[0], problem.horizon).any():
+            continue  # It clashes with another pinned carrier, which is reported for the task that they share.
         else:
             change = pinned[0] if pinned else next(change for change in carriers if not change.replaces)
             conflict = _no_start(change, problem.horizon)
@@ -73,7 +75,7 @@ def _broken(rule: Rule, core: Model) -> Conflict:
 def _bundles(core: Model, changes: Sequence[Change], horizon: int) -> Iterator[Conflict]:
     for task, options in enumerate(inverted(core.carries, len(core.tasks))):
         key, usable = core.tasks[task], _usable(options, core)
-        if usable == [key]:
+        if key in usable:
             continue
         message = f"{key} must be carried out exactly once, by {_listed(usable, 'or')}."
         yield Conflict(rule="bundle", ids=list(dict.fromkeys([key, *usable])), message=message)

@@ -14,6 +14,7 @@ from ._clock import OutOfTimeError, in_time
 from ._intervals import solve_intervals
 from ._model import Model, Plan, inverted
 from ._narrowing import narrowed
+from ._overload import overloaded_part
 from ._relaxation import Relaxation
 from ._search import Search, cheapest_first, packing_search, urgent_first
 from ._timetable import Answer, entries, solve_timetable
@@ -25,7 +26,9 @@ _REPAIR_WORK = 20_000  # for each task, at effort 1
 _SOLVER_EFFORT = 0.1  # deterministic seconds, at effort 1
 _TIMETABLE_ENTRIES = 100_000  # at effort 1
 _MOST_TIMETABLE_ENTRIES = 3_000_000
-_SHRINKING_WORK = 30_000  # tasks, summed over all trials
+_SHRINKING_WORK = 5000  # tasks, summed over all trials
+_FEWEST_TRIALS = 12
+_MOST_UNDECIDED_TRIALS = 3  # these are the ones that take long
 
 
 @dataclass(frozen=True)
@@ -43,8 +46,10 @@ def first_plan(model: Model, narrow: Model, budget: Budget) -> Plan | Core | Non
     cheapest = cheapest_first(narrow, budget)
     greedy = Search(narrow, rules_of(narrow, cheapest, narrow.starts), [budget.seed])
     greedy.construct(urgent_first(narrow), budget)
-    if (plan := greedy.repair(_REPAIR_WORK * len(model.tasks), budget)) is not None:
+    if (plan := greedy.repair(_REPAIR_WORK * len(model.tasks), budget.share(0.5))) is not None:
         return plan
+    if (overloaded := overloaded_part(model, budget)) is not None:
+        return _shrunk(overloaded, list(range(len(overloaded.tasks))), 1, budget)
     packing = packing_search(narrow, [budget.seed], budget)
     for attempt in in_time(count() if budget.timed else range(_UNTIMED_ROUNDS), budget):
         effort = 5**attempt
@@ -84,7 +89,7 @@ def _infeasible_prefix(model: Model, suspects: list[int], effort: float, budget:
     size = 2
     with suppress(OutOfTimeError):
         while size < len(suspects):
-            if _has_no_plan(model.only(suspects[:size]), effort, budget):
+            if _has_plan(model.only(suspects[:size]), effort, budget) is False:
                 return suspects[:size]
             size *= 2
     return None
@@ -92,45 +97,48 @@ def _infeasible_prefix(model: Model, suspects: list[int], effort: float, budget:
 
 def _shrunk(model: Model, suspects: list[int], effort: float, budget: Budget) -> Core:
     """Drop tasks, and then rules, for as long as what is left provably has no plan."""
-    trials = max(30, _SHRINKING_WORK // len(suspects))
-    tasks = _needed(suspects, lambda kept: _has_no_plan(model.only(kept), effort, budget), trials, budget)
+    trials = max(_FEWEST_TRIALS, _SHRINKING_WORK // len(suspects))
+    tasks = _needed(suspects, lambda kept: _has_plan(model.only(kept), effort, budget), trials, budget.share(0.6))
     core = model.only(tasks)
-    rules = _needed(core.rules, lambda kept: _has_no_plan(replace(core, rules=kept), effort, budget), trials, budget)
+    rules = sorted(core.rules, key=lambda rule: -len(getattr(rule, "users", ())))
+    rules = _needed(rules, lambda kept: _has_plan(replace(core, rules=kept), effort, budget), trials, budget)
     return Core(replace(core, rules=rules))
 
 
-def _needed(parts: list[T], suffices: Callable[[list[T]], bool], trials: int, budget: Budget) -> list[T]:
-    """Delete from the end of `parts`, in ever smaller runs, whatever can go with the rest still sufficing."""
-    run = max(2, len(parts))
+def _needed(parts: list[T], has_plan: Callable[[list[T]], bool | None], trials: int, budget: Budget) -> list[T]:
+    """Delete from the end of `parts`, in ever smaller runs, whatever can go with the rest still having no plan."""
+    run, undecided = max(2, len(parts)), 0
     with suppress(OutOfTimeError):
         while run > 1:
             run = (run + 1) // 2
             for end in in_time(range(len(parts), 0, -run), budget):
-                if (trials := trials - 1) < 0:
+                if (trials := trials - 1) < 0 or undecided == _MOST_UNDECIDED_TRIALS:
                     return parts
-                if suffices(rest := parts[: max(0, end - run)] + parts[end:]):
+                verdict = has_plan(rest := parts[: max(0, end - run)] + parts[end:])
+                undecided += verdict is None
+                if verdict is False:
                     parts = rest
     return parts
 
 
-def _has_no_plan(model: Model, effort: float, budget: Budget) -> bool:
-    """True only with proof."""
+def _has_plan(model: Model, effort: float, budget: Budget) -> bool | None:
+    """None if the effort did not settle it."""
     model = narrowed(model, budget)
     if not all(model.carriers):
-        return True
-    if not model.tasks:
         return False
+    if not model.tasks:
+        return True
     search = packing_search(model, [budget.seed], budget)
     if search.repair(effort * _REPAIR_WORK * min(len(model.tasks), 400), budget) is not None:
-        return False
+        return True
     answer = _decide_exactly(model, effort, budget)
-    return answer.proven and answer.plan is None
+    return True if answer.plan is not None else False if answer.proven else None
 
 
 def _decide_exactly(model: Model, effort: float, budget: Budget) -> Answer:
-    """Each of three methods proves quickly what the others cannot: overloads, tangles, and overloads by a hair."""
+    """Each method proves quickly what the others cannot: overloads, tangles, and overloads by a hair."""
     with suppress(OutOfTimeError):
-        if _is_overloaded(model, effort, budget.share(0.3)):
+        if overloaded_part(model, budget) or _priced_out(model, effort, budget.share(0.3)):
             return Answer(proven=True)
         answer = solve_intervals(model, effort * _SOLVER_EFFORT, budget.share(0.5))
         undecided = answer.plan is None and not answer.proven
@@ -140,10 +148,10 @@ def _decide_exactly(model: Model, effort: float, budget: Budget) -> Answer:
     return Answer()
 
 
-def _is_overloaded(model: Model, effort: float, budget: Budget) -> bool:
+def _priced_out(model: Model, effort: float, budget: Budget) -> bool:
     """If nothing costs anything, a positive lower bound proves that there is no plan."""
     if budget.expired():
         return False
     relaxation, proof = Relaxation(model.without_costs()), 1e-6
-    relaxation.ascend(1.0, int(min(300 * effort, 2e8 * effort / relaxation.step_work)), budget, enough=proof)
+    relaxation.ascend(1.0, int(min(300 * effort, 1e8 * effort / relaxation.step_work)), budget, enough=proof)
     return relaxation.value >= proof

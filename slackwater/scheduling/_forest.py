@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 
-from ._compiling import entry, inner
+from ._compiling import entry, inner, wide
 from ._model import Floats, Ints, Longs, Model
 
 _ROOT = -1
@@ -145,14 +145,14 @@ def cheapest(forest: Forest, values: Floats, message: Floats, modes: Longs, stat
                 values[state] += message[state]
     total = 0.0
     for task in forest.order:
-        parent, chosen = forest.parent[task], np.int64(-1)
+        parent, chosen = forest.parent[task], wide(-1)
         for term in range(forest.first_term[task], forest.first_term[task + 1]):
             row, start = forest.terms[term], forest.start[states[parent]]
             if row[0] == modes[parent]:
                 chosen = _best_state(forest, values, row[1], start + row[2], start + row[3], chosen)
         if parent == _ROOT:
             for mode in range(forest.first_mode[task], forest.first_mode[task + 1]):
-                chosen = _best_state(forest, values, mode, np.int64(0), np.int64(_ANY), chosen)
+                chosen = _best_state(forest, values, mode, wide(0), wide(_ANY), chosen)
             if chosen < 0:
                 return np.inf
             total += values[chosen]

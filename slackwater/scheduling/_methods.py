@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from threading import Event
 
 import numpy as np
 
@@ -19,7 +20,8 @@ from ._problem import ChangesProblem
 from ._relaxation import Relaxation
 from ._search import Search, packing_search
 
-_SPARE_SECONDS = 0.002  # with a twentieth of the limit, at most a second: for the last burst of work and the result
+_SECONDS_PER_SLOT = 4e-8
+_SECONDS_PER_BURST = 0.01
 
 
 def auto(problem: ChangesProblem, budget: Budget) -> Outcome:
@@ -51,8 +53,8 @@ def compile_kernels() -> None:
     """Run every kernel once, on one change that has one start."""
     model = Model(1, ["change"], np.zeros((1, 1)), [np.zeros(1, np.int32)], [1], [(0,)], ["change"], [])
     budget, rules = Budget(0), rules_of(model, model.starts, model.starts)
-    packing_search(model, [0], budget).repair(0, budget)
-    Search(model, rules, [0]).anneal(np.zeros(1, np.int64), 1.0, 1.0, 1.0, budget)
+    packing_search(model, [0], budget)
+    Search(model, rules, [0]).anneal(np.zeros(1, np.int64), 1.0, 1.0, budget, Event())
     Relaxation(model).bound()
 
 
@@ -65,8 +67,7 @@ def _schedule(
     """Plan by the true costs, or by those that a baseline believes in. The objective is always the true cost."""
     if not problem.changes:
         return Outcome("optimal", 0.0, 0.0, {"starts": {}})
-    if budget.deadline is not None:
-        budget = replace(budget, deadline=budget.deadline - _SPARE_SECONDS - min(1.0, budget.remaining() / 20))
+    budget = _with_reserve(problem, budget)
     try:
         model = build(problem, budget)
         if conflicts := without_any_start(problem, model):
@@ -87,6 +88,15 @@ def _schedule(
     if believed_costs is not None:
         return Outcome("feasible", cost, None, starts)
     return Outcome("optimal", cost, cost, starts) if best.proven else Outcome("feasible", cost, best.bound, starts)
+
+
+def _with_reserve(problem: ChangesProblem, budget: Budget) -> Budget:
+    """Stop early enough for the step in hand, which takes longer on a larger problem, and for the result."""
+    if budget.deadline is None:
+        return budget
+    longest_step = _SECONDS_PER_SLOT * len(problem.changes) * problem.horizon + _SECONDS_PER_BURST
+    reserve = min(longest_step, budget.remaining() / 4) + min(0.5, budget.remaining() / 25)
+    return replace(budget, deadline=budget.deadline - reserve)
 
 
 def _starts(model: Model, plan: Plan) -> dict[str, int]:

@@ -13,12 +13,14 @@ from ._board import (
     EARLIER_GAPS,
     LATER,
     LATER_GAPS,
+    MISSING,
     POOL_USERS,
     POOLS,
     PROMISING_STARTS,
     RESOURCE_USERS,
     RESOURCES,
     TASKS,
+    WORK,
     Board,
     Rules,
     breaks_pool,
@@ -29,11 +31,11 @@ from ._board import (
     ranked_starts,
     toggle,
 )
-from ._compiling import entry, inner
+from ._compiling import entry, inlined, inner, wide
 from ._model import UNUSED, Floats, Longs
 
 LOGGED, LOOSE = range(2)
-_MOVE_OVERHEAD = 400  # in steps of `Board.work`
+_MOVE_OVERHEAD = 400  # in steps of work
 _MOST_NEIGHBOURS = 6
 _MOST_RELATIVES = 24
 
@@ -42,7 +44,7 @@ class Walk(NamedTuple):
     """What one search remembers beside its board."""
 
     random: NDArray[np.uint64]  # one number: the generator's state
-    count: Longs  # of the entries in `log` and in `loose`
+    tally: Longs  # of the entries in `log` and in `loose`
     log: Longs  # the (option, start) toggled in this move
     loose: Longs  # the tasks to put back in this move
     key: Floats  # by task: its turn in that
@@ -62,9 +64,9 @@ def _below(walk: Walk, count: int) -> int:
 
 @inner
 def _logged_toggle(rules: Rules, board: Board, walk: Walk, option: int, start: int) -> None:
-    walk.log[walk.count[LOGGED], 0] = option
-    walk.log[walk.count[LOGGED], 1] = start
-    walk.count[LOGGED] += 1
+    walk.log[walk.tally[LOGGED], 0] = option
+    walk.log[walk.tally[LOGGED], 1] = start
+    walk.tally[LOGGED] += 1
     toggle(rules, board, option, start)
 
 
@@ -73,8 +75,8 @@ def _evict(rules: Rules, board: Board, walk: Walk, option: int) -> None:
     if option == UNUSED or board.start[option] == UNUSED:
         return
     for task in listed(rules, TASKS, option):
-        walk.loose[walk.count[LOOSE]] = task
-        walk.count[LOOSE] += 1
+        walk.loose[walk.tally[LOOSE]] = task
+        walk.tally[LOOSE] += 1
         walk.key[task] = board.start[option]
     _logged_toggle(rules, board, walk, option, board.start[option])
 
@@ -89,7 +91,7 @@ def _any_running(rules: Rules, board: Board, walk: Walk, users: Longs, first: in
             seen += 1
             if _below(walk, seen) == 0:
                 found = user
-    board.work[0] += len(users)
+    board.tally[WORK] += len(users)
     return found
 
 
@@ -121,7 +123,7 @@ def _evict_neighbours(rules: Rules, board: Board, walk: Walk, option: int, start
     if len(resources) + len(pools) == 0:
         return
     margin = 1 + _below(walk, 3 * rules.duration[option])
-    for _ in range(_below(walk, 1 + _MOST_NEIGHBOURS)):
+    for _ in range(int((1 + _MOST_NEIGHBOURS) * _uniform(walk))):
         pick = _below(walk, len(resources) + len(pools))
         if pick < len(resources):
             users = listed(rules, RESOURCE_USERS, resources[pick])
@@ -135,25 +137,25 @@ def _evict_neighbours(rules: Rules, board: Board, walk: Walk, option: int, start
 def _evict_relatives(rules: Rules, board: Board, walk: Walk) -> None:
     """Evict some predecessors and successors of what is evicted, so that a chain can move as one."""
     chance, position = _uniform(walk), 0
-    while position < walk.count[LOGGED] < _MOST_RELATIVES:
+    while position < walk.tally[LOGGED] < _MOST_RELATIVES:
         option = walk.log[position, 0]
         position += 1
         for table in EARLIER, LATER:
             for other in listed(rules, table, option):
-                if walk.count[LOGGED] < _MOST_RELATIVES and _uniform(walk) < chance:
+                if walk.tally[LOGGED] < _MOST_RELATIVES and _uniform(walk) < chance:
                     _evict(rules, board, walk, other)
 
 
-@inner
+@inlined
 def _ruin(rules: Rules, board: Board, walk: Walk, task: int) -> int:
     """Clear a promising start for one carrier of `task`, most often put it there, and return that start."""
     carriers = listed(rules, CARRIERS, task)
-    option = np.int64(carriers[_below(walk, len(carriers))])
+    option = wide(carriers[_below(walk, len(carriers))])
     starts = ranked_starts(rules, PROMISING_STARTS, option)
     # Each power of ten of the rank is tried equally often.
-    target = np.int64(starts[int(math.exp(_uniform(walk) * math.log(len(starts) + 1.0))) - 1])
+    target = wide(starts[int(math.exp(_uniform(walk) * math.log(len(starts) + 1.0))) - 1])
     if board.carrier[task] == UNUSED:
-        target = np.int64(starts[_below(walk, len(starts))])
+        target = wide(starts[_below(walk, len(starts))])
     old_start = board.start[option]
     for carried in listed(rules, TASKS, option):
         _evict(rules, board, walk, board.carrier[carried])
@@ -181,7 +183,7 @@ def _regret(rules: Rules, option: int, start: int) -> float:
 @inner
 def _insert(rules: Rules, board: Board, walk: Walk, task: int, ranking: int) -> float:
     """Give `task` the best carrier that fits, at its first start in `ranking`. Return the regret; infinite if none."""
-    least, best, best_start = np.inf, UNUSED, UNUSED
+    least, best, best_start = np.inf, wide(UNUSED), wide(UNUSED)
     for option in listed(rules, CARRIERS, task):
         available = True
         for carried in listed(rules, TASKS, option):
@@ -197,7 +199,7 @@ def _insert(rules: Rules, board: Board, walk: Walk, task: int, ranking: int) -> 
 @inner
 def _take_turns(walk: Walk, target: int) -> None:
     """Sort the loose tasks: at random, by their old start, or outwards from `target`."""
-    loose, manner = walk.loose[: walk.count[LOOSE]], _below(walk, 4)
+    loose, manner = walk.loose[: walk.tally[LOOSE]], int(4 * _uniform(walk))
     for position in range(len(loose)):
         task = loose[position]
         if manner == 0:
@@ -213,53 +215,47 @@ def _take_turns(walk: Walk, target: int) -> None:
 @inner
 def _settle(rules: Rules, board: Board, walk: Walk, keep: bool) -> bool:
     """End a move. Undo it, unless it is to be kept and breaks no pool; return whether it was kept."""
-    for position in range(walk.count[LOGGED]):
+    for position in range(walk.tally[LOGGED]):
         keep = keep and not leaves_pool_broken(rules, board, walk.log[position, 0], walk.log[position, 1])
     if not keep:
-        for position in range(walk.count[LOGGED] - 1, -1, -1):
+        for position in range(walk.tally[LOGGED] - 1, -1, -1):
             toggle(rules, board, walk.log[position, 0], walk.log[position, 1])
-    board.work[0] += _MOVE_OVERHEAD + 50 * walk.count[LOGGED]
-    walk.count[LOGGED] = walk.count[LOOSE] = 0
+    board.tally[WORK] += _MOVE_OVERHEAD + (50 + walk.tally[LOOSE] // 4) * walk.tally[LOGGED]
+    walk.tally[LOGGED] = walk.tally[LOOSE] = 0
     return keep
 
 
-@inner
-def _repair_move(rules: Rules, board: Board, walk: Walk) -> None:
-    """Force a missing task in, and keep the result unless more troublesome tasks are left out for it."""
+@inlined
+def _pick_task(board: Board, walk: Walk) -> int:
+    """A task without a carrier if there is one, which becomes loose; otherwise any task."""
     task = _below(walk, len(board.carrier))
-    while board.carrier[task] != UNUSED:
-        task = (task + 1) % len(board.carrier)
-        board.work[0] += 1
-    walk.trouble[task] += 1
-    walk.loose[0], walk.count[LOOSE], walk.key[task] = task, 1, 0.0
-    _take_turns(walk, _ruin(rules, board, walk, task))
-    worsening = -walk.trouble[task]
-    for loose in walk.loose[: walk.count[LOOSE]]:
-        if board.carrier[loose] == UNUSED:
-            _insert(rules, board, walk, loose, np.int64(PROMISING_STARTS))
-    for loose in walk.loose[: walk.count[LOOSE]]:
-        if board.carrier[loose] == UNUSED:
-            worsening += walk.trouble[loose]
-    _settle(rules, board, walk, worsening <= 0)
+    if board.tally[MISSING]:
+        while board.carrier[task] != UNUSED:
+            task = (task + 1) % len(board.carrier)
+            board.tally[WORK] += 1
+        walk.trouble[task] += 1
+        walk.loose[0], walk.tally[LOOSE], walk.key[task] = task, 1, 0.0
+    return task
 
 
 @inner
-def _cost_move(rules: Rules, board: Board, walk: Walk, temperature: float) -> float:
-    """One step of annealing on a complete plan. Return the change in its cost."""
-    target = _ruin(rules, board, walk, _below(walk, len(board.carrier)))
+def _change_so_far(rules: Rules, board: Board, walk: Walk) -> float:
+    """What the ruin has done to the total regret. Only its last step can have placed an option."""
     change = 0.0
-    for position in range(walk.count[LOGGED]):
+    for position in range(walk.tally[LOGGED]):
         option, start = walk.log[position, 0], walk.log[position, 1]
-        placed = position == walk.count[LOGGED] - 1 and board.start[option] != UNUSED
+        placed = position == walk.tally[LOGGED] - 1 and board.start[option] != UNUSED
         change += _regret(rules, option, start) * (1 if placed else -1)
-    tolerated = -temperature * math.log(1 - _uniform(walk))
-    _take_turns(walk, target)
-    ranking = PROMISING_STARTS if _uniform(walk) < 0.3 else CHEAPEST_STARTS
-    for task in walk.loose[: walk.count[LOOSE]]:
-        # No regret is negative, so a move that is already too dear is left unfinished.
-        if board.carrier[task] == UNUSED and change <= tolerated:
-            change += _insert(rules, board, walk, task, ranking)
-    return change if _settle(rules, board, walk, change <= tolerated) else 0.0
+    return change
+
+
+@inner
+def _trouble_left(board: Board, walk: Walk) -> float:
+    trouble = 0.0
+    for task in walk.loose[: walk.tally[LOOSE]]:
+        if board.carrier[task] == UNUSED:
+            trouble += walk.trouble[task]
+    return trouble
 
 
 @entry
@@ -276,31 +272,31 @@ def construct(rules: Rules, board: Board, walk: Walk, tasks: Longs, ranking: int
     for task in tasks:
         if board.carrier[task] == UNUSED:
             _insert(rules, board, walk, task, ranking)
-            walk.count[LOGGED] = 0
+            walk.tally[LOGGED] = 0
 
 
 @entry
-def repair(rules: Rules, board: Board, walk: Walk, until: int) -> bool:
-    """Look for a complete plan until `Board.work` reaches `until`, and return whether the board holds one."""
-    while True:
-        complete, task = True, 0
-        while complete and task < len(board.carrier):
-            complete = board.carrier[task] != UNUSED
-            task += 1
-        board.work[0] += task
-        if complete or board.work[0] >= until:
-            return complete
-        _repair_move(rules, board, walk)
+def move(rules: Rules, board: Board, walk: Walk, best: Longs, excess: float, temperature: float, until: int) -> float:
+    """Make moves until the work reaches `until`, or until an incomplete plan has become complete.
 
-
-@entry
-def anneal(rules: Rules, board: Board, walk: Walk, best: Longs, excess: float, temperature: float, until: int) -> float:
-    """Anneal until `Board.work` reaches `until`, keeping the cheapest plan in `best`.
-
-    `excess` is what the board costs more than `best`; its new value is returned.
+    On an incomplete plan, a move forces a missing task in, and is kept unless more troublesome tasks are left out
+    for it. On a complete one it is a step of annealing: the cheapest plan is kept in `best`, `excess` is what the
+    board costs more than that, and its new value is returned. (One kernel does both, as it takes long to compile.)
     """
-    while board.work[0] < until:
-        excess += _cost_move(rules, board, walk, temperature)
+    repairing = board.tally[MISSING] > 0
+    while board.tally[WORK] < until and repairing == (board.tally[MISSING] > 0):
+        picked = _pick_task(board, walk)
+        _take_turns(walk, _ruin(rules, board, walk, picked))
+        change = _change_so_far(rules, board, walk)
+        tolerated = np.inf if repairing else -temperature * math.log(1 - _uniform(walk))
+        ranking = PROMISING_STARTS if repairing or _uniform(walk) < 0.3 else CHEAPEST_STARTS
+        for task in walk.loose[: walk.tally[LOOSE]]:
+            # No regret is negative, so a move that is already too dear is left unfinished.
+            if board.carrier[task] == UNUSED and change <= tolerated:
+                change += _insert(rules, board, walk, task, ranking)
+        keep = _trouble_left(board, walk) <= walk.trouble[picked] if repairing else change <= tolerated
+        if _settle(rules, board, walk, keep) and not repairing:
+            excess += change
         if excess < 0:
             excess = 0.0
             for option in range(len(best)):

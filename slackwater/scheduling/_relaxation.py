@@ -4,6 +4,7 @@ The prices also tell how much any plan must lose by using a given start, which g
 exact model.
 """
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -11,7 +12,7 @@ import numpy as np
 
 from .._kind import Budget
 from ._board import RESOURCES, TASKS, Rules, end_of, listed, rules_of
-from ._compiling import entry
+from ._compiling import entry, wide
 from ._forest import Forest, cheapest, find_regrets, forest_of
 from ._model import Floats, Longs, Model
 
@@ -53,7 +54,7 @@ class Relaxation:
 
     @property
     def step_work(self) -> int:
-        """The effort of one step, comparable with `Board.work`."""
+        """The effort of one step, comparable with the work of a search."""
         return 3 * len(self._values) + 2 * self._prices.best.size + 5000
 
     def ascend(self, target: float, steps: int, budget: Budget, *, enough: float | None = None) -> None:
@@ -85,7 +86,7 @@ class Relaxation:
         income = _move_prices(self._prices, step)
         _charge(self._rules, self._forest, self._prices, self._values)
         total = cheapest(self._forest, self._values, self._scratch, self._modes, self._states)
-        return total - income - _ROUNDING * income * self._model.horizon**0.5
+        return total - income - _ROUNDING * income * math.sqrt(self._model.horizon)
 
     def _blend(self, memory: float) -> float:
         return _blend_usage(self._rules, self._forest, self._prices, self._modes, self._states, memory)
@@ -133,7 +134,7 @@ def _blend_usage(rules: Rules, forest: Forest, prices: Prices, modes: Longs, sta
             # Left to decay, it would reach the subnormal numbers, which are very slow.
             prices.usage[resource, slot] = memory * usage if usage > 1e-9 else 0.0
     for task in range(len(modes)):
-        option, start = forest.option[modes[task]], np.int64(forest.start[states[task]])
+        option, start = forest.option[modes[task]], wide(forest.start[states[task]])
         share = (1 - memory) / len(listed(rules, TASKS, option))
         for resource in listed(rules, RESOURCES, option):
             for slot in range(start, end_of(rules, option, start)):

@@ -2,18 +2,20 @@
 
 import time
 from collections.abc import Sequence
+from threading import Event
 
 import numpy as np
 
 from .._kind import Budget
 from . import _moves
-from ._board import CHEAPEST_STARTS, PROMISING_STARTS, Rules, empty_board, rules_of
+from ._board import CHEAPEST_STARTS, MISSING, WORK, Rules, empty_board, rules_of
 from ._clock import in_time
 from ._model import Floats, Ints, Longs, Model, Plan
 
-_BURST = 1_000_000  # steps of `Board.work`: a few milliseconds
+_BURST = 1_000_000  # steps of work: a few milliseconds
 _TASKS_IN_A_BURST = 64
 _LEAST_STAGES = 50
+_COOLING = 100.0  # the first temperature over the last
 
 
 def ranked(model: Model, scores: Sequence[Floats], budget: Budget) -> list[Ints]:
@@ -33,8 +35,8 @@ class Search:
         self._model, self._rules, self._board = model, rules, empty_board(model)
         tasks = len(model.tasks)
         self._walk = _moves.Walk(
-            random=np.random.SeedSequence(seed).generate_state(1, np.uint64),
-            count=np.zeros(2, np.int64),
+            random=np.random.SeedSequence(seed).generate_state(1, np.uint64).astype(np.uint64),
+            tally=np.zeros(2, np.int64),
             log=np.zeros((2 * tasks + 2, 2), np.int64),
             loose=np.zeros(tasks + 1, np.int64),
             key=np.zeros(tasks),
@@ -46,33 +48,36 @@ class Search:
         """By task, how often a repair found it without a place."""
         return self._walk.trouble
 
-    def construct(self, order: Longs, budget: Budget, *, promising: bool = False) -> None:
-        ranking = PROMISING_STARTS if promising else CHEAPEST_STARTS
+    def construct(self, order: Longs, budget: Budget) -> None:
         for first in in_time(range(0, len(order), _TASKS_IN_A_BURST), budget):
-            _moves.construct(self._rules, self._board, self._walk, order[first : first + _TASKS_IN_A_BURST], ranking)
+            _moves.construct(
+                self._rules, self._board, self._walk, order[first : first + _TASKS_IN_A_BURST], CHEAPEST_STARTS
+            )
 
     def repair(self, work: float, budget: Budget) -> Plan | None:
         until = self._work + int(work)
-        while not _moves.repair(self._rules, self._board, self._walk, min(until, self._work + _BURST)):
+        while self._board.tally[MISSING]:
             if self._work >= until or budget.expired():
                 return None
+            burst_end = min(until, self._work + _BURST)
+            _moves.move(self._rules, self._board, self._walk, self._board.start, 0.0, 0.0, burst_end)
         return self._board.start.copy()
 
-    def anneal(self, plan: Plan, hot: float, cold: float, work: float, budget: Budget) -> Plan:
-        """Cool from `hot` to `cold` in that much work, or faster if time is short. The board must be empty."""
+    def anneal(self, plan: Plan, hot: float, work: float, budget: Budget, cancelled: Event) -> Plan:
+        """Cool from `hot` in that much work, or faster if time is short. The board must be empty."""
         _moves.load(self._rules, self._board, plan)
         best, excess, progress = plan.copy(), 0.0, 0.0
         burst = int(min(_BURST, work / _LEAST_STAGES)) + 1
         began, seconds = time.monotonic(), budget.remaining()
-        while progress < 1 and not budget.expired():
-            temperature = hot * (cold / hot) ** progress
-            excess = _moves.anneal(self._rules, self._board, self._walk, best, excess, temperature, self._work + burst)
+        while progress < 1 and not budget.expired() and not cancelled.is_set():
+            temperature = hot / _COOLING**progress
+            excess = _moves.move(self._rules, self._board, self._walk, best, excess, temperature, self._work + burst)
             progress = max(self._work / work, (time.monotonic() - began) / seconds)
         return best
 
     @property
     def _work(self) -> int:
-        return int(self._board.work[0])
+        return int(self._board.tally[WORK])
 
 
 def urgent_first(model: Model) -> Longs:

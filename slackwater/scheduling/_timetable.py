@@ -3,13 +3,14 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from ortools.linear_solver.python import model_builder_helper as ortools
 from scipy import sparse
 
 from .._kind import Budget
-from ._clock import in_time
+from ._clock import OutOfTimeError, in_time
 from ._model import UNUSED, Floats, Longs, Model, Plan, Pool, Resource
 
 # The solver's tolerances are absolute, so it sees every problem with this much between the floor and the known plan.
@@ -42,7 +43,10 @@ def solve_timetable(model: Model, known: Plan | None, effort: float, budget: Bud
     reserve = 0.02 + _SECONDS_PER_ENTRY * entries(model)
     if budget.remaining() < 2 * reserve:
         return Answer()
-    table = _Timetable(model, budget)
+    try:
+        table = _Timetable(model, budget)
+    except OutOfTimeError:
+        return Answer()
     floor = math.fsum(model.floors)
     scale = 0.0 if known is None else _COST_RANGE / max(model.price(known) - floor, 1e-280)
     program = table.program(scale)
@@ -54,16 +58,15 @@ def solve_timetable(model: Model, known: Plan | None, effort: float, budget: Bud
     solver = ortools.ModelSolverHelper("sat")
     solver.set_solver_specific_parameters(
         f"num_workers: 1 linearization_level: 2 catch_sigint_signal: false random_seed: {budget.seed} "
-        f"max_deterministic_time: {effort} max_time_in_seconds: {seconds} " + EXTRA
+        f"max_deterministic_time: {effort} max_time_in_seconds: {seconds}"
     )
     solver.solve(program)
     if not solver.has_solution():
         return Answer(proven=known is None and solver.status() == ortools.SolveStatus.INFEASIBLE)
     bound = floor + solver.best_objective_bound() / scale if scale else -math.inf
-    return Answer(table.plan(solver.variable_values()), solver.status() == ortools.SolveStatus.OPTIMAL, bound)
-
-
-EXTRA = ""
+    return Answer(
+        table.plan(np.asarray(solver.variable_values())), solver.status() == ortools.SolveStatus.OPTIMAL, bound
+    )
 
 
 class _Timetable:
@@ -84,7 +87,7 @@ class _Timetable:
         for (first, then), gap in in_time(model.gaps.items(), budget):
             self._keep_order(first, then, gap)
 
-    def program(self, scale: float) -> ortools.ModelBuilderHelper:
+    def program(self, scale: float) -> Any:
         model = self._model
         costs = np.zeros(self._width)
         for option, starts in enumerate(model.starts):
@@ -96,14 +99,15 @@ class _Timetable:
         shape = self._height, self._width
         matrix = sparse.csr_matrix((values, (np.concatenate(rows), np.concatenate(columns))), shape)
         low, high = np.concatenate(self._limits).T
-        program = ortools.ModelBuilderHelper()
+        program: Any = ortools.ModelBuilderHelper()  # its stubs misstate the types of arrays
         program.fill_model_from_sparse_data(np.zeros(self._width), np.ones(self._width), costs, low, high, matrix)
         for column in range(self._width):
             program.set_var_integrality(column, True)
         return program
 
     def chosen(self, plan: Plan) -> Floats:
-        return np.concatenate([starts == start for starts, start in zip(self._model.starts, plan, strict=True)]) * 1.0
+        chosen = [starts == start for starts, start in zip(self._model.starts, plan, strict=True)]
+        return np.concatenate(chosen, dtype=np.float64)
 
     def plan(self, values: Floats) -> Plan:
         own = (starts[values[self._columns(option)] > 0.5] for option, starts in enumerate(self._model.starts))
@@ -119,10 +123,10 @@ class _Timetable:
     def _limit_pool(self, pool: Pool) -> None:
         model = self._model
         reaches = [np.any([model.reach(user) for user in group.users], axis=0) for group in pool.groups]
-        at_risk = sum(group.size * reach for group, reach in zip(pool.groups, reaches, strict=True)) > pool.spare
+        sizes = np.array([group.size for group in pool.groups])
+        at_risk = sizes @ np.array(reaches) > pool.spare
         at_risk[list(pool.excused)] = False
-        members = sum(group.size for group in pool.groups)
-        losses = [self._running(cover, pool.spare - members) for cover in pool.covers]
+        losses = [self._running(cover, pool.spare - sizes.sum()) for cover in pool.covers]
         for group, reach in zip(pool.groups, reaches, strict=True):
             slots = np.flatnonzero(at_risk & reach)
             down = self._new_columns(len(slots))

@@ -1,0 +1,96 @@
+"""Problems for the tests of `impact` and `changes`: short ways to write one, and small random ones."""
+
+import random
+
+from hypothesis import strategies as st
+
+
+def change(key, items=(), duration=1, downtime=((1, 1),), **fields):
+    return {
+        "id": key,
+        "items": list(items),
+        "duration": duration,
+        "downtime": [list(pair) for pair in downtime],
+        **fields,
+    }
+
+
+def process(key, steps, demand=(1,), penalty=1, **fields):
+    return {"id": key, "steps": list(steps), "demand": list(demand), "penalty": penalty, **fields}
+
+
+def problem(changes, items=None, processes=(), horizon=8, kind="changes", **fields):
+    if items is None:
+        items = [{"id": key} for key in dict.fromkeys(key for own in changes for key in own["items"])]
+    return {
+        "kind": kind,
+        "horizon": horizon,
+        "items": items,
+        "processes": list(processes),
+        "changes": changes,
+        **fields,
+    }
+
+
+def small_problems(kind="changes"):
+    return st.integers(0, 2**32).map(lambda seed: small_problem(seed, kind))
+
+
+def small_problem(seed, kind="changes"):
+    """Every field and rule, crowded into a few slots. All times are quarters of a slot."""
+    draw = random.Random(seed)
+    horizon, items = draw.randint(3, 7), _items(draw)
+    ids = [item["id"] for item in items]
+    teams = [{"id": f"team{n}", "capacity": draw.choice([1, 1, 2, 2, 2, 3])} for n in range(2)]
+    plain = [_change(draw, f"c{n}", ids, horizon) for n in range(draw.randint(2, 5))]
+    for position, own in enumerate(plain):
+        earlier = [other["id"] for other in plain[:position] if draw.random() < 0.15]
+        own["after"] = [{"change": key, "wait_for": draw.choice(["start", "end"])} for key in earlier]
+    bundles = [_change(draw, f"b{n}", ids, horizon) for n in range(draw.choice([0, 0, 1, 2]))]
+    for bundle in bundles:
+        bundle["replaces"] = [own["id"] for own in draw.sample(plain, min(len(plain), draw.choice([1, 2, 2, 3])))]
+    changes = draw.sample(plain + bundles, len(plain + bundles))
+    processes = [_process(draw, f"p{n}", ids, horizon) for n in range(draw.randint(1, 3))]
+    return problem(changes, items, processes, horizon, kind, teams=teams)
+
+
+def _items(draw):
+    hosts = [f"host{n}" for n in range(4)]
+    items = [{"id": key, "duration": draw.choice([0, 0.25])} for key in hosts]
+    for n in range(3):
+        members = draw.sample([item["id"] for item in items], draw.randint(2, 3))
+        pool = {"of": members, "at_least": draw.choice([1, 1, 1, 2])}
+        items.append({"id": f"service{n}", "duration": draw.randint(0, 6) / 4, "pools": [pool]})
+    for n in range(2):
+        items.append({"id": f"flow{n}", "steps": [draw.choice(items)["id"] for _ in range(draw.randint(1, 3))]})
+    for item in items:
+        if draw.random() < 0.15:
+            item["needs"] = [draw.choice(items)["id"]]
+    return items
+
+
+def _process(draw, key, ids, horizon):
+    demand = [draw.choice([0, 1, 2.5, 7, 20]) for _ in range(draw.choice([1, horizon, horizon, horizon, horizon + 2]))]
+    steps = draw.choices(ids, k=draw.randint(1, 4))
+    return process(
+        key, steps, demand, draw.randint(1, 5), queuing=draw.random() < 0.4, max_duration=draw.randint(0, 24) / 4
+    )
+
+
+def _change(draw, key, ids, horizon):
+    chances = draw.choice([[1], [0.25, 0.75], [0.5, 0.3, 0.2]])
+    downtime = [(draw.choice([0, 0.25, 1, 1.5, 2, 3.75, 12]), chance) for chance in chances]
+    items = draw.sample(draw.choice([ids[:4], ids[:7], ids]), draw.choice([0, 1, 1, 1, 1, 2]))
+    edges = sorted(draw.sample(range(horizon + 2), 4))
+    optional = {
+        "team": (0.6, draw.choice(["team0", "team0", "team1"])),
+        "earliest": (0.2, draw.randrange(horizon // 2 + 1)),
+        "deadline": (0.3, draw.randint(1, horizon + 1)),
+        "windows": (0.3, [edges[:2], edges[2:]]),
+        "pinned": (0.08, draw.randrange(horizon)),
+        "late_cost": (0.5, 3),
+        "wait_cost": (0.5, draw.choice([0.1, 2])),
+        "overrun_cost": (0.5, 5),
+    }
+    fields = {name: value for name, (chance, value) in optional.items() if draw.random() < chance}
+    return change(key, items, draw.choice([0, 1, 1, 1, 2, 2, 2, 3, 3, 9]), downtime, **fields)
