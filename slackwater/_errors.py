@@ -8,6 +8,8 @@ Path = Sequence[str | int]
 class ProblemError(ValueError):
     """A problem, or an option of the call, is malformed. `path` names the field and `reason` says what is wrong."""
 
+    __module__ = "slackwater"
+
     def __init__(self, reason: str, path: str | Path = "") -> None:
         self.reason = reason
         self.path = path if isinstance(path, str) else _dotted(path)

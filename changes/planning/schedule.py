@@ -54,6 +54,27 @@ class ScheduleSnapshot(Snapshot):
         self.priced = slackwater.solve(self.problem | {"kind": "impact"})["changes"]
         return super().solve()
 
+    def explain(self, conflict: dict[str, Any]) -> str:
+        """The library speaks of times as slots."""
+        if conflict["rule"] not in ("pinned", "dates", "windows"):
+            return super().explain(conflict)
+        return " ".join(self._room_of(self.changes.rows[number]) for number in conflict["ids"])
+
+    def _room_of(self, change: Change) -> str:
+        timeline, allowed = self.changes.timeline, self.priced[change.number]["allowed"]
+        words = {
+            "change": change.number,
+            "first": wording.moment(self.changes.fixed_start(change) or timeline.moment(allowed[0][0])),
+            "last": wording.moment(timeline.moment(allowed[-1][1] - 1)),
+        }
+        if change.started_at:
+            return _("%(change)s has been running since %(first)s.") % words
+        if self.changes.fixed_start(change):
+            return _("%(change)s is fixed at %(first)s.") % words
+        if len(allowed) > 1:
+            return _("%(change)s must start in its windows from %(first)s to %(last)s.") % words
+        return _("%(change)s must start from %(first)s to %(last)s.") % words
+
     def record(self, result: dict[str, Any]) -> list[str]:
         rows = [self.changes.rows[number] for number in result["starts"]]
         if Change.objects.filter(pk__in=[change.pk for change in rows]).count() < len(rows):

@@ -7,7 +7,7 @@ from django import forms
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.db import IntegrityError
-from django.db.models import QuerySet
+from django.db.models import QuerySet, TextField
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseRedirect
 from django.template.response import TemplateResponse
 from django.urls import URLPattern, path
@@ -15,6 +15,7 @@ from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 from unfold import admin as unfold
+from unfold.widgets import UnfoldAdminTextareaWidget
 
 from core import history
 from core.actions import edits
@@ -50,6 +51,7 @@ class Inline(unfold.TabularInline):
 
 class RecordAdmin(unfold.ModelAdmin):
     form = RecordForm
+    formfield_overrides: ClassVar[Any] = {TextField: {"widget": UnfoldAdminTextareaWidget(attrs={"rows": 3})}}
     list_per_page = 50
     list_before_template = "core/list_intro.html"
     change_form_outer_before_template = "core/overview.html"
@@ -77,6 +79,7 @@ class RecordAdmin(unfold.ModelAdmin):
     def render_change_form(self, request: HttpRequest, context: Any, *args: Any, **options: Any) -> HttpResponse:
         if row := context["original"]:
             context |= self.overview(request, row)
+        context["show_history"] = history.is_tracked(self.model)
         response: HttpResponse = super().render_change_form(request, context, *args, **options)
         return response
 

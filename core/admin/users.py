@@ -32,7 +32,21 @@ class UserAdmin(auth_admin.UserAdmin, RecordAdmin):
     list_display = ["username", "first_name", "last_name", "roles", "is_active", "last_login"]
     list_filter = ["groups", "is_active"]
     fieldsets = [
-        (None, {"fields": ["username", "password", "first_name", "last_name", "email", "groups", "is_active"]})
+        (
+            None,
+            {
+                "fields": [
+                    "username",
+                    "password",
+                    "first_name",
+                    "last_name",
+                    "email",
+                    "groups",
+                    "is_superuser",
+                    "is_active",
+                ]
+            },
+        )
     ]
     add_fieldsets = [(None, {"fields": ["username", "usable_password", "password1", "password2", "groups"]})]
     roles = columns.names("groups", _("Roles"), 6)

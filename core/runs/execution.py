@@ -87,7 +87,7 @@ def _plan(run: Run) -> None:
             summary = snapshot.record(result)
             _finish(run, Run.Status.SUCCEEDED, progress=100, summary=summary, warnings=snapshot.warnings)
         else:
-            _finish(run, Run.Status.FAILED, error=_why_no_plan(result))
+            _finish(run, Run.Status.FAILED, error=_why_no_plan(snapshot, result))
 
 
 def _take_snapshot(run: Run) -> Snapshot:
@@ -100,10 +100,10 @@ def _take_snapshot(run: Run) -> Snapshot:
         return snapshot_class(run)
 
 
-def _why_no_plan(result: dict[str, Any]) -> str:
+def _why_no_plan(snapshot: Snapshot, result: dict[str, Any]) -> str:
     if result["status"] == "unknown":
         return _("No plan was found in the time allowed. Run it again with a longer time limit.")
-    return "\n".join([_("No plan keeps every rule:"), *(conflict["message"] for conflict in result["conflicts"])])
+    return "\n".join([_("No plan keeps every rule:"), *map(snapshot.explain, result["conflicts"])])
 
 
 def _while_ours(run: Run) -> QuerySet[Run]:

@@ -26,6 +26,10 @@ class Snapshot(ABC):
         """Runs outside any transaction."""
         return slackwater.solve(self.problem, self.run.method, self.run.time_limit, self.run.seed)
 
+    def explain(self, conflict: dict[str, Any]) -> str:
+        """One conflict of an infeasible result, for a person."""
+        return str(conflict["message"])
+
     @abstractmethod
     def record(self, result: dict[str, Any]) -> list[str]:
         """A result with a plan to rows, in one transaction; returns the summary. `Stale` has it planned again."""

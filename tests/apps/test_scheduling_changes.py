@@ -194,10 +194,12 @@ def test_a_missed_change_loses_its_place_with_the_next_schedule(shop, manager, c
 
 
 def test_changes_that_exclude_each_other_fail_the_run_by_name(shop):
-    first, second = (change(shop.db, pinned_start=at("2027-02-02T03:00")) for _ in range(2))
+    pinned = change(shop.db, pinned_start=at("2027-02-02T03:00"))
+    tight = change(shop.db, earliest=at("2027-02-02T02:30"), deadline=at("2027-02-02T03:30"))
     failed = run("changes", expect="failed")
-    assert first.number in failed.error
-    assert second.number in failed.error
+    assert "db can be held by one change at a time" in failed.error
+    assert f"{pinned.number} is fixed at Tue 2 Feb, 03:00." in failed.error
+    assert f"{tight.number} must start from Tue 2 Feb, 02:30 to Tue 2 Feb, 03:30." in failed.error
     assert (failed.document("result")["status"], Schedule.objects.count()) == ("infeasible", 0)
 
 
