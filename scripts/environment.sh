@@ -1,6 +1,8 @@
 # Sourced by scripts/run and scripts/test, which set $root: makes .venv and keeps it in step with the project.
 
 venv=$root/.venv
+# Packages are compiled as they are first imported. Were that not kept, each process would do it all again.
+unset PYTHONDONTWRITEBYTECODE
 
 fail() {
     echo "$1" >&2

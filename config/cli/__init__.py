@@ -16,6 +16,10 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr, flush=True)
         os._exit(1)  # a solver's thread may be in native code, which an orderly exit could crash
-    except BrokenPipeError:
-        os._exit(1)  # the reader has gone, and an orderly exit would complain that it cannot flush
+    except OSError:
+        if os.environ.get("SLACKWATER_TRACEBACK"):
+            raise
+        os._exit(
+            1
+        )  # the output's reader or disk space is gone, and an orderly exit would complain that it cannot flush
     sys.exit(status)

@@ -1,6 +1,8 @@
 """Bringing Django up on a home's servers."""
 
+import importlib
 import os
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -25,6 +27,7 @@ def set_up(home: Home) -> None:
     """Load the settings and the apps. It needs no server and writes nothing."""
     check_urls(home)
     _claim_environment(home)
+    _load_celery()
     try:
         django.setup()
     except ImproperlyConfigured as error:
@@ -60,6 +63,7 @@ def needs_migrating() -> bool:
 
 
 def migrate() -> None:
+    """Worth calling with no migration to apply: an interrupted call may have missed its closing steps."""
     try:
         with _migration_lock():
             call_command("migrate", interactive=False, verbosity=0, skip_checks=True)
@@ -76,6 +80,13 @@ def _migration_lock() -> Iterator[None]:
         yield
     finally:
         connection.close()  # releases the lock, whatever state an error has left the connection in
+
+
+def _load_celery() -> None:
+    """Creating the Celery app puts the current folder first on the path, where a `core.py` would shadow ours."""
+    path = list(sys.path)
+    importlib.import_module("config.celery")
+    sys.path[:] = path
 
 
 def _claim_environment(home: Home) -> None:

@@ -33,13 +33,17 @@ def launch(host: str, port: int, *, demo: bool, pause: Pause) -> None:
         address = stack.enter_context(_sole_launcher(home, host, port))
         address.allow_as_host()
         _say(f"Starting Slackwater with its data in {home.path}")
+        children: list[Child] = []
         with progress("Setting up the database"):
             leases = stack.enter_context(_django.connected(home))
-            _django.migrate()  # even with none to apply: an interrupted start may have missed the closing steps
-
-        children: list[Child] = []
-        stack.callback(stop, children)
-        children.append(Child(services.worker(home)))  # first, so that it compiles while the data is prepared
+            stack.callback(stop, children)
+            # The worker starts early, to load the solvers meanwhile. But an external broker may still hold tasks,
+            # and those must not meet a database that is half migrated.
+            if home.external_redis_url:
+                _django.migrate()
+            children.append(Child(services.worker(home)))
+            if not home.external_redis_url:
+                _django.migrate()
         sign_in = SignIn(home)
         run_ids = _prepare(sign_in, demo)
         children.append(Child(services.web(home, address.listener)))
@@ -112,6 +116,7 @@ def _supervise(leases: list[Lease], children: list[Child], pause: Pause) -> None
                     _warn(str(error))
                     pause(5)
         for child in children:
+            child.trim_log()
             if news := child.revive():
                 _warn(news)
 

@@ -45,6 +45,7 @@ class Keeper:
                     child.require_running()
                     self._pause()
                 while child.running:
+                    child.trim_log()
                     self._pause(0.1)
 
     def _outwait_earlier_server(self, held: Lock) -> None:

@@ -2,11 +2,13 @@
 
 import os
 import re
+import shutil
 import signal
 import subprocess
 import sys
 import time
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -30,7 +32,7 @@ class Program:
     options: Mapping[str, Any] = field(default_factory=dict)  # for subprocess.Popen
     stop_signal: signal.Signals = signal.SIGTERM
     orphan_signal: signal.Signals = signal.SIGKILL
-    seconds_to_stop: float = 3.0
+    seconds_to_stop: float = 2.0
 
 
 class Child:
@@ -88,6 +90,24 @@ class Child:
             self._start()
         return None
 
+    def trim_log(self) -> None:
+        """Set a long log aside, in place of the one before. It is copied, because the program has it open."""
+        log = self.program.log
+        with suppress(OSError):
+            if log.stat().st_size > _LARGEST_LOG:
+                shutil.copy(log, log.with_suffix(".log.1"))
+                os.truncate(log, 0)
+                self._log_start = 0
+
+    def ask_to_stop(self) -> None:
+        self._process.send_signal(self.program.stop_signal)
+
+    def end_by(self, deadline: float) -> None:
+        if self.wait(max(0.0, deadline - time.monotonic())) is None:
+            self._process.kill()
+        self._cut_tether()
+        self._process.wait()
+
     def _start(self) -> None:
         program = self.program
         self._started_at = time.monotonic()
@@ -122,12 +142,9 @@ def stop(children: Iterable[Child]) -> None:
     """Ask all to stop at once, and kill those that take too long."""
     children, began = list(children), time.monotonic()
     for child in children:
-        child._process.send_signal(child.program.stop_signal)
+        child.ask_to_stop()
     for child in children:
-        if child.wait(max(0.0, began + child.program.seconds_to_stop - time.monotonic())) is None:
-            child._process.kill()
-        child._cut_tether()
-        child._process.wait()
+        child.end_by(began + child.program.seconds_to_stop)
 
 
 def python(*arguments: str) -> list[str]:
@@ -145,8 +162,6 @@ def python_options(home: Home) -> dict[str, Any]:
 
 
 def open_log(path: Path) -> int:
-    if path.exists() and path.stat().st_size > _LARGEST_LOG:
-        path.replace(path.with_suffix(".log.1"))
     return os.open(path, os.O_WRONLY | os.O_CREAT | os.O_APPEND, 0o600)
 
 

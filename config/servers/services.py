@@ -16,7 +16,7 @@ def web(home: Home, listener: socket.socket) -> Program:
         f"--bind=fd://{listener.fileno()}",
         f"--workers={os.environ.get('WEB_CONCURRENCY') or 2}",
         "--threads=4",
-        "--graceful-timeout=2",
+        "--graceful-timeout=1",
     )
     options = {**python_options(home), "pass_fds": [listener.fileno()]}
     return Program("The web server", arguments, home.logs / "web.log", options)
