@@ -1,0 +1,33 @@
+"""A client of a running installation's API, as another system would write it."""
+
+import json
+import urllib.request
+
+from tests.installation import PATIENCE, wait_until
+
+
+class Rest:
+    def __init__(self, installation, username):
+        self._base = f"{installation.url}api/v1/"
+        token = installation.command("token", username).stdout.strip()
+        self._headers = {"Authorization": f"Bearer {token}", "Content-Type": "application/json"}
+        self._opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+
+    def get(self, path):
+        return self._send(path, None)
+
+    def post(self, path, **body):
+        return self._send(path, json.dumps(body).encode())
+
+    def rows(self, path):
+        return self.get(path)["results"]
+
+    def ended(self, run):
+        wait_until(lambda: self.get(f"runs/{run['id']}/")["status"] not in ("queued", "running"))
+        return self.get(f"runs/{run['id']}/")
+
+    def _send(self, path, data):
+        with self._opener.open(
+            urllib.request.Request(self._base + path, data, self._headers), timeout=PATIENCE
+        ) as reply:
+            return json.load(reply)

@@ -1,0 +1,100 @@
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+expect.set_options(timeout=120_000)
+
+PHONE = {"width": 390, "height": 844}
+
+
+@pytest.fixture
+def sign_in(browser, demo_installation):
+    """Gives a signed-in page. Afterwards the console must be clean, and nothing may have come from outside."""
+    faults, contexts = [], []
+
+    def signed_in(username, **options):
+        contexts.append(browser.new_context(**options))
+        page = contexts[-1].new_page()
+        page.set_default_timeout(120_000)
+        page.on("pageerror", faults.append)
+        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+        page.route(
+            re.compile(f"^(?!{re.escape(demo_installation.url)})"),
+            lambda route: (faults.append(route.request.url), route.abort()),
+        )
+        page.goto(demo_installation.url)
+        page.get_by_label("Username").fill(username)
+        page.locator("[name=password]").fill(demo_installation.passwords[username])
+        page.get_by_role("button", name="Log in").click()
+        page.wait_for_url(f"{demo_installation.url}admin/")
+        return page
+
+    yield signed_in
+    for context in contexts:
+        context.close()
+    assert faults == []
+
+
+@pytest.mark.parametrize(
+    ("button", "shown"),
+    [
+        ("Price changes", "Cheapest start"),
+        ("Assign tickets", "Work planned"),
+        ("Plan a schedule", "Waiting for approval"),
+        ("Plan for site losses", "Waiting for approval"),
+    ],
+)
+def test_a_button_starts_a_run_and_leads_to_its_result(sign_in, button, shown):
+    page = sign_in("manager")
+    page.get_by_role("button", name=button).click()
+    page.get_by_role("link", name="See the result").click()
+    expect(page.get_by_text(shown).first).to_be_visible()
+
+
+def test_an_approver_puts_a_schedule_in_force(sign_in, demo_installation):
+    assert demo_installation.command("run", "changes", "--time-limit", 2).returncode == 0
+    page = sign_in("approver")
+    page.locator("section", has_text="Change schedule").get_by_role("link", name="Review").click()
+    page.get_by_label("Comment").fill("Agreed with the stores")
+    page.get_by_label("Comment").press("Enter")
+    page.get_by_role("button", name="Approve").click()
+    expect(page.get_by_role("heading", name="In force")).to_be_visible()
+    expect(page.get_by_text("“Agreed with the stores”")).to_be_visible()
+    page.get_by_role("link", name="RFC-0001").click()
+    expect(page.get_by_role("heading", name=re.compile("RFC-0001.*Scheduled"))).to_be_visible()
+    expect(page.get_by_role("img", name="Expected cost by start")).to_be_visible()
+
+
+def test_an_agent_on_a_phone_works_through_their_queue(sign_in):
+    page = sign_in("agent", viewport=PHONE)
+    assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+    queue = page.locator("section", has_text="My queue").get_by_role("listitem")
+    number = queue.filter(has=page.get_by_role("button", name="Start")).first.inner_text().split()[0]
+    ticket = queue.filter(has_text=number)
+    ticket.get_by_role("button", name="Start").click()
+    expect(ticket).to_contain_text("In progress")
+    ticket.get_by_role("button", name="Resolve").click()
+    expect(page.get_by_text("is now resolved")).to_be_visible()
+    expect(ticket).to_have_count(0)
+
+
+def test_a_manager_enters_a_change_and_has_it_priced(sign_in, demo_installation):
+    page = sign_in("manager")
+    page.goto(f"{demo_installation.url}admin/changes/change/add/")
+    page.get_by_label("Title").fill("Swap the gateway’s disk")
+    page.locator(".field-items .select2-search__field").press_sequentially("Card terminal gateway")
+    page.get_by_role("option", name="Card terminal gateway", exact=True).click()
+    page.get_by_label("Minutes of work").fill("60")
+    page.get_by_label("Minutes down").fill("30")
+    page.get_by_role("button", name="Save and continue editing").click()
+    page.get_by_role("button", name="Price changes").click()
+    page.get_by_role("link", name="See the result").click()
+    page.get_by_role("link", name="Swap the gateway’s disk").click()
+    expect(page.get_by_role("cell", name="Store card payments")).to_be_visible()
+
+
+def test_the_api_reference_works_offline(sign_in, demo_installation):
+    page = sign_in("integration")
+    page.goto(f"{demo_installation.url}api/v1/docs/")
+    expect(page.get_by_role("link", name="schedules", exact=True)).to_be_visible()
