@@ -11,6 +11,7 @@ from changes.terms import state_of, surroundings, terms_of, with_links
 from core import wording
 from core.actions.base import Actor, action
 from core.actions.proposals import decisions, lock_name
+from core.actions.runs import request_run
 from core.errors import Refused, Stale
 
 Status = Change.Status
@@ -88,6 +89,8 @@ def _put_in_force(schedule: Schedule) -> None:
         elif change.status == Status.SCHEDULED:
             # The new schedule has kept no room for it.
             _unschedule(change, Status.REQUESTED)
+    # The prices on show are for the starts that were intended until now.
+    request_run(None, "impact")
 
 
 approve, reject = decisions(Schedule, _put_in_force)

@@ -22,7 +22,7 @@ def terms_of(change: Change) -> str:
         sorted(first.pk for first in change.after.all()),
         change.team_id,
         (change.duration_minutes, change.downtime_minutes, change.rollback_minutes),
-        [time and time.timestamp() for time in times],
+        [time and int(time.timestamp()) for time in times],  # a form drops fractions of a second
         [float(amount) for amount in amounts],
     )
 

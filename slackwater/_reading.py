@@ -1,11 +1,14 @@
 """JSON text to plain data, refusing what would otherwise be misread in silence."""
 
 import json
+import re
 from collections import Counter
 from typing import IO, Any
 
 from ._errors import ProblemError
 from ._limits import NESTING, PROBLEM_BYTES
+
+_SURROGATE_ESCAPE = re.compile(r"\\ud[89a-f]", re.IGNORECASE)
 
 
 def read_problem(file: IO[bytes]) -> Any:
@@ -15,7 +18,12 @@ def read_problem(file: IO[bytes]) -> Any:
     if not data.strip():
         raise ProblemError("is empty; expected a JSON object")
     try:
-        document = json.loads(data, object_pairs_hook=_without_repeated_keys)
+        text = data.decode(json.detect_encoding(data))
+        document = json.loads(text, object_pairs_hook=_without_repeated_keys)
+        if _SURROGATE_ESCAPE.search(text):
+            json.dumps(document, ensure_ascii=False).encode()
+    except UnicodeEncodeError:
+        raise ProblemError("holds a \\u escape that is only half of a character") from None
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise ProblemError(f"line {line} is not Unicode text; save the file as UTF-8") from None

@@ -52,6 +52,8 @@ def test_a_schedule_is_in_force_only_once_approved(shop, manager):
     actions.approve(manager, schedule, comment="Go")
     assert (fresh(patch).status, patch.planned_start) == ("scheduled", at("2027-02-02T03:00"))
     assert (schedule.status, schedule.approvals.get().user) == ("in_force", manager)
+    execute(Run.objects.get(status="queued", kind="impact").pk)
+    assert patch.impact.start == patch.planned_start
 
 
 def test_a_rejected_schedule_leaves_the_one_in_force(shop, manager):

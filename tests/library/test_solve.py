@@ -73,6 +73,7 @@ def test_a_file_reads_the_same_in_every_unicode_encoding(encoding):
         (b'{"horizon": 1, "horizon": 2}', "'horizon' is given twice"),
         (b"[" * 65 + b"]" * 65, "64 levels of nesting"),
         (b"[" * 100_000, "64 levels of nesting"),
+        (rb'{"\ud83d": 1}', "half of a character"),
         (b"9" * 5000, "too many digits"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
