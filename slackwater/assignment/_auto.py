@@ -15,8 +15,8 @@ from ._prices import Prices, set_prices
 
 # Work is counted in looks at a ticket. More than this barely lowers the penalty of a replayed period.
 _WORK_PER_FREE_TICKET, _WORK_PER_KEPT_TICKET = 60_000, 2_000
-_MOST_WORK_PER_TICKET = 20_000
-_LEAST_WORK, _SMALL_DESK_WORK, _MOST_WORK = 200_000, 20_000_000, 1_000_000_000
+_MOST_WORK_PER_TICKET = 14_000
+_LEAST_WORK, _SMALL_DESK_WORK, _MOST_WORK = 200_000, 16_000_000, 1_000_000_000
 _STEPS, _MOST_WORK_PER_STEP = 30, 500_000
 # In mean penalties.
 _HOT, _COLD = 0.06, 0.002
