@@ -32,12 +32,13 @@ from ._board import (
     toggle,
 )
 from ._compiling import entry, inlined, inner, wide
-from ._model import UNUSED, Floats, Longs
+from ._model import UNUSED, Floats, Ints, Longs
 
 LOGGED, LOOSE = range(2)
 _MOVE_OVERHEAD = 400  # in steps of work
 _MOST_NEIGHBOURS = 6
 _MOST_RELATIVES = 24
+_MOST_SAMPLED_STARTS = 60
 
 
 class Walk(NamedTuple):
@@ -146,16 +147,33 @@ def _evict_relatives(rules: Rules, board: Board, walk: Walk) -> None:
                     _evict(rules, board, walk, other)
 
 
+@inner
+def _roomy_start(rules: Rules, board: Board, walk: Walk, option: int, starts: Ints) -> int:
+    """Of a few random `starts`, the one at which the option's resources are least often full."""
+    best, fewest = 0, np.inf
+    for _ in range(1 + int(_MOST_SAMPLED_STARTS * _uniform(walk) ** 2)):
+        start, full = wide(starts[_below(walk, len(starts))]), 0
+        for resource in listed(rules, RESOURCES, option):
+            board.tally[WORK] += rules.duration[option]
+            for slot in range(start, end_of(rules, option, start)):
+                full += board.free[resource, slot] <= 0
+        if full < fewest:
+            best, fewest = start, full
+    return best
+
+
 @inlined
 def _ruin(rules: Rules, board: Board, walk: Walk, task: int) -> int:
     """Clear a promising start for one carrier of `task`, most often put it there, and return that start."""
     carriers = listed(rules, CARRIERS, task)
     option = wide(carriers[_below(walk, len(carriers))])
     starts = ranked_starts(rules, PROMISING_STARTS, option)
-    # Each power of ten of the rank is tried equally often.
-    target = wide(starts[int(math.exp(_uniform(walk) * math.log(len(starts) + 1.0))) - 1])
     if board.carrier[task] == UNUSED:
-        target = wide(starts[_below(walk, len(starts))])
+        target = _roomy_start(rules, board, walk, option, starts)
+    else:
+        # Each power of ten of the rank is tried equally often.
+        rank = int(math.exp(_uniform(walk) * math.log(len(starts) + 1.0)))
+        target = wide(starts[min(rank, len(starts)) - 1])
     old_start = board.start[option]
     for carried in listed(rules, TASKS, option):
         _evict(rules, board, walk, board.carrier[carried])

@@ -34,19 +34,21 @@ class Search:
     def __init__(self, model: Model, rules: Rules, seed: Sequence[int]) -> None:
         self._model, self._rules, self._board = model, rules, empty_board(model)
         tasks = len(model.tasks)
+        # Long changes are the harder to place, so a repair prefers to leave short ones out.
+        self._first_trouble = np.array([1.0 + 20 * model.duration[options[0]] for options in model.carriers])
         self._walk = _moves.Walk(
             random=np.random.SeedSequence(seed).generate_state(1, np.uint64).astype(np.uint64),
             tally=np.zeros(2, np.int64),
             log=np.zeros((2 * tasks + 2, 2), np.int64),
             loose=np.zeros(tasks + 1, np.int64),
             key=np.zeros(tasks),
-            trouble=np.ones(tasks),
+            trouble=self._first_trouble.copy(),
         )
 
     @property
     def trouble(self) -> Floats:
         """By task, how often a repair found it without a place."""
-        return self._walk.trouble
+        return self._walk.trouble - self._first_trouble
 
     def construct(self, order: Longs, budget: Budget) -> None:
         for first in in_time(range(0, len(order), _TASKS_IN_A_BURST), budget):
