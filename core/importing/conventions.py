@@ -57,7 +57,7 @@ def decimal_mark(texts: Iterable[str], locate: Locate, warn: Callable[[str], Non
         readings = {} if text.isdigit() else numbers.readings(text)
         if len(readings) == 1:
             proofs.setdefault(next(iter(readings)), text)
-        elif len(set(readings.values())) > 1 and (not doubt or "," in text):
+        elif len(set(readings.values())) > 1 and (not doubt or ("," in text and "," not in doubt)):
             doubt = text
     if len(proofs) > 1:
         raise _contradiction(

@@ -101,9 +101,11 @@ def _from_parts(parts: dict[str, str | None]) -> Spelled | None:
         hour = hour % 12 + (12 if half == "p" else 0)
     if (hour, minute, second) > (24, 0, 0) or minute > 59 or second > 60 or not (month.isdigit() or month in _MONTHS):
         return None
+    if len(year := parts["year"] or "") == 4 and int(year) < 100:  # a placeholder, not a short year
+        return None
     micro = int((parts.get("fraction") or "")[:6].ljust(6, "0"))
     return Spelled(
-        int(parts["year"] or 0),
+        int(year),
         _MONTHS.get(month) or int(month),
         int(parts.get("day") or parts["one"] or 0),
         timedelta(0, hour * 3600 + minute * 60 + second, micro),

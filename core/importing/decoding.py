@@ -25,8 +25,9 @@ _CODE_PAGES += ["cp850", "cp950", "gb18030", "mac_roman"]
 _WESTERN_LETTERS = "àáâãäåæçèéêëìíîïñòóôõöøùúûüœ"
 _WESTERN = f"{_WESTERN_LETTERS}{_WESTERN_LETTERS.upper()}ß€£§°ªº©®™µ«»¿¡´·×‘’“”„–—…•\xa0"  # noqa: RUF001
 # Other scripts, read as Windows-1252, turn into rare signs and into runs of accented letters.
-_NOT_WESTERN = re.compile(rf"[^\0-\x7f{_WESTERN}]|[À-ÿ]{{3}}")
+_NOT_WESTERN = re.compile(rf"[^\0-\x7f{_WESTERN}]|[¡-ª¬-º¼-ÿ]{{3}}")
 _UNDECODED = re.compile("[\udc80-\udcff]")
+_BEYOND_ASCII = re.compile(r"[^\0-\x7f]")
 _CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19\x1c-\x1f]")
 _MOST_EVIDENCE = 2000  # lines
 
@@ -89,21 +90,22 @@ def _require(content: IO[bytes], encoding: str) -> None:
 def _code_page(content: IO[bytes], warn: Callable[[str], None]) -> str:
     """No code page can be proved from the bytes, so only the commonest is taken, where it gives plausible words."""
     foreign: list[tuple[int, bytes]] = []
-    has_utf8 = False
+    valid = invalid = 0
     with text_of(content, "utf-8", "surrogateescape") as text:
         for number, line in enumerate(text, 1):
             if line.isascii():
                 continue
-            if not _UNDECODED.search(line):
-                has_utf8 = True
-            elif len(foreign) < _MOST_EVIDENCE:
+            strays = len(_UNDECODED.findall(line))
+            valid, invalid = valid + len(_BEYOND_ASCII.findall(line)) - strays, invalid + strays
+            if strays and len(foreign) < _MOST_EVIDENCE:
                 foreign.append((number, line.encode("utf-8", "surrogateescape")))
     row, example = foreign[0]
     evidence = b"".join(line for _number, line in foreign)
-    if has_utf8:
+    # Text in a code page is valid UTF-8 only here and there, by chance.
+    if valid >= invalid:
         raise BadFile(
-            _("%s is not UTF-8, though other rows are. Type it again, or name the file’s --encoding.")
-            % _first_foreign_word(example, "utf-8"),
+            _("%s is not UTF-8, though the rest of the file is. Type it again, or name an --encoding.")
+            % _first_foreign_word(example, "utf-8", "\ufffd"),
             row,
         )
     if not _NOT_WESTERN.search(evidence.decode("cp1252", "replace")) and _decodes(content, "cp1252"):
@@ -112,15 +114,16 @@ def _code_page(content: IO[bytes], warn: Callable[[str], None]) -> str:
             % {"word": _first_foreign_word(example, "cp1252"), "row": row}
         )
         return "cp1252"
-    likeliest = charset_normalizer.from_bytes(evidence, cp_isolation=_CODE_PAGES).best()
+    words = b" ".join(word for word in re.split(rb'[,;\t\n"]', evidence) if not word.isascii())
+    likeliest = charset_normalizer.from_bytes(words, cp_isolation=_CODE_PAGES).best()
     guess = likeliest.encoding if likeliest else "cp1252"
     raise BadFile(
-        _("The file is not UTF-8. Save it as UTF-8, or name its encoding: --encoding %(guess)s gives %(word)s.")
+        _("The file is not UTF-8. Save it as UTF-8, or name its encoding. Perhaps --encoding %(guess)s: %(word)s?")
         % {"guess": guess, "word": _first_foreign_word(example, guess)},
         row,
     )
 
 
-def _first_foreign_word(line: bytes, encoding: str) -> str:
+def _first_foreign_word(line: bytes, encoding: str, holding: str = "") -> str:
     words = re.split(r'[,;\t\n" ]', line.decode(encoding, "replace"))
-    return quoted(next((word for word in words if not word.isascii()), ""))
+    return quoted(next((word for word in words if not word.isascii() and holding in word), ""))

@@ -2,12 +2,13 @@
 
 import io
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import IO, Any, ClassVar
 
 import pghistory
 from django.core.exceptions import ValidationError
-from django.db import transaction
+from django.db import connection, transaction
 from django.utils.module_loading import import_string
 from django.utils.translation import gettext as _
 
@@ -65,7 +66,7 @@ def import_file(
         return report
     show(_("Checking %s rows") % f"{len(table.lines):,}")
     importer.read(table)
-    with transaction.atomic(), pghistory.context(**{IMPORTED: wording.one_line(file_name, 255)}):
+    with transaction.atomic(), _history_names(file_name):
         lock("import", *importer.locks)
         importer.check()
         report.rejected.sort(key=lambda rejection: rejection.row or 0)
@@ -78,6 +79,23 @@ def import_file(
             report.records = importer.records()
             transaction.set_rollback(True)
     return report
+
+
+@contextmanager
+def _history_names(file_name: str) -> Iterator[None]:
+    # While pgtrigger's setting is unknown, each history trigger catches an error, and PostgreSQL then goes through
+    # every foreign-key check that is still pending: the time would grow with the square of the number of rows.
+    _set_for_transaction("pgtrigger.ignore", "{}")
+    with pghistory.context(**{IMPORTED: wording.one_line(file_name, 255)}):
+        yield
+    # In a caller's transaction, whatever is written next would pass for this import's too.
+    if not transaction.get_rollback():
+        _set_for_transaction("pghistory.context_id", "")
+
+
+def _set_for_transaction(name: str, value: str) -> None:
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT set_config(%s, %s, true)", [name, value])
 
 
 def _importer_for(kind: str, options: Options) -> type[Importer]:

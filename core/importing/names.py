@@ -18,7 +18,7 @@ SOURCE = "import"
 
 
 def name_key(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFC", name).casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def given_name(option: str, text: str | None, longest: int = LONGEST_NAME) -> str | None:

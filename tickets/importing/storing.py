@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 
-from django.db.models import Q
+from django.db.models import F, Q
 
 from tickets.models import SLA, Pause, Ticket
 
@@ -35,11 +35,11 @@ class Draft:
 
 def stored_tickets(numbers: Collection[str], source: str) -> dict[str, Ticket]:
     """Locked, by the number that the file knows them by, even if they have been given another here."""
-    rows = Ticket.objects.filter(Q(number__in=numbers) | Q(source=source, external_id__in=numbers))
+    others = Ticket.objects.filter(source=source).exclude(external_id=F("number")).values_list("id", "external_id")
+    renumbered = [pk for pk, external_id in others if external_id in numbers]
+    rows = Ticket.objects.filter(Q(number__in=numbers) | Q(pk__in=renumbered))
     tickets = list(rows.order_by("id").select_for_update(no_key=True))
-    own = {
-        ticket.external_id: ticket for ticket in tickets if ticket.source == source and ticket.external_id in numbers
-    }
+    own = {row.external_id: row for row in tickets if row.source == source and row.external_id in numbers}
     taken = {ticket.pk for ticket in own.values()}
     return {ticket.number: ticket for ticket in tickets if ticket.pk not in taken} | own
 

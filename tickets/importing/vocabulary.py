@@ -67,7 +67,7 @@ _PRIORITIES = {
     Priority.LOW: "low|minor",
     Priority.PLANNING: "planning|lowest|very low|trivial",
 }
-_RANK = re.compile(r"(?:p|prio|priority)? ?([1-5])(?:[.,]0+|[^\d.,]*|\. \D*)")
+_RANK = re.compile(r"(?:p|prio|priority)? ?([1-5])(?:[.,]0+|(?:[.,]0+)?e\+?0+|[^\d.,]*|\. \D*)")
 
 
 def stage_of(state: str) -> Stage | None:
