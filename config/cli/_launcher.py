@@ -34,9 +34,12 @@ def launch(host: str, port: int, *, demo: bool, pause: Pause) -> None:
         address.allow_as_host()
         _say(f"Starting Slackwater with its data in {home.path}")
         children: list[Child] = []
+        helpers: list[Child] = []  # free to end, or to fail
         with progress("Setting up the database"):
             leases = stack.enter_context(_django.connected(home))
-            stack.callback(stop, children)
+            stack.callback(lambda: stop([*children, *helpers]))
+            if _django.needs_migrating():  # a new or upgraded installation, whose solvers may not be compiled yet
+                helpers.append(Child(services.compiler(home)))
             # The worker starts early, to load the solvers meanwhile. But an external broker may still hold tasks,
             # and those must not meet a database that is half migrated.
             if home.external_redis_url:
@@ -50,6 +53,7 @@ def launch(host: str, port: int, *, demo: bool, pause: Pause) -> None:
         children.append(Child(services.beat(home)))
 
         _wait_until_ready(home, address, children, run_ids, pause)
+        stop(helpers)
         connections.close_all()
         sign_in.show(_say)
         _say(f"Slackwater is ready at {address.url}")

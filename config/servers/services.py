@@ -31,6 +31,12 @@ def worker(home: Home) -> Program:
     return Program("The worker", arguments, home.logs / "worker.log", python_options(home))
 
 
+def compiler(home: Home) -> Program:
+    """Fills the solvers' cache from the last kind to the first, to meet the worker, which begins at the first."""
+    code = "import slackwater\nfor kind in reversed(slackwater.kinds()): slackwater.warm_up(kind)"
+    return Program("The compiler", python("-c", code), home.logs / "worker.log", python_options(home))
+
+
 def worker_name(home: Home) -> str:
     """Unlike that of any other installation on the same broker."""
     return f"slackwater-{home.fingerprint}@{socket.gethostname()}"
