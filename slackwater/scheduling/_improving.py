@@ -23,7 +23,9 @@ _GROWTH = 4  # of the work, from round to round
 _UNTIMED_ROUNDS = 2
 _MOST_UNTIMED_WORK = 3e9  # in one step
 _ASCENT_STEPS = 1000
-_HEATS = (1.5, 0.5, 5.0)  # by round: the first temperature, in gaps for each task
+# First temperatures, in gaps for each task. Costs span orders of magnitude, and the dearest changes must move too.
+_QUICK_HEAT = 1.0
+_HEATS = (20.0, 10.0, 40.0)  # by round
 # Sizes of the exact model, in entries:
 _SMALL_TIMETABLE = 150_000
 _LARGEST_UNTIMED_TIMETABLE = 1_500_000
@@ -40,6 +42,7 @@ class Improver:
         self._model, self.plan = model, plan
         self._cost, self.bound = model.price(plan), math.fsum(model.floors)
         self._seeds = count()
+        self._first_gap = self._cost - self.bound
 
     @property
     def proven(self) -> bool:
@@ -72,7 +75,7 @@ class Improver:
             return
         cheapest = cheapest_first(model, budget)
         self._rules = rules_of(model, cheapest, cheapest)
-        self._anneal(0.1, _QUICK_WORK * len(model.tasks), budget.share(0.25))
+        self._anneal(_QUICK_HEAT, _QUICK_WORK * len(model.tasks), budget.share(0.25))
         if self.proven:
             return
         check_time(budget)
@@ -80,6 +83,7 @@ class Improver:
         affordable = _ASCENT_STEPS if budget.timed else int(_MOST_UNTIMED_WORK / relaxation.step_work)
         relaxation.ascend(self._cost, min(_ASCENT_STEPS, affordable), budget.share(0.3))
         self.bound = max(self.bound, relaxation.value)
+        self._first_gap = self._cost - self.bound
         check_time(budget)
         self._relaxed = relaxation.bound()
         self._discard_dear_starts(budget)
@@ -119,7 +123,7 @@ class Improver:
     def _anneal(self, heat: float, work: float, budget: Budget) -> None:
         if budget.expired():
             return
-        hot = heat * (self._cost - self.bound) / len(self._model.tasks)
+        hot = heat * self._first_gap / len(self._model.tasks)
         work = work if budget.timed else min(work, _MOST_UNTIMED_WORK)
         searches = [Search(self._model, self._rules, [budget.seed, next(self._seeds)]) for _ in range(_THREADS)]
         cancelled = Event()

@@ -15,7 +15,7 @@ from ._model import Floats, Ints, Longs, Model, Plan
 _BURST = 1_000_000  # steps of work: a few milliseconds
 _TASKS_IN_A_BURST = 64
 _LEAST_STAGES = 50
-_COOLING = 100.0  # the first temperature over the last
+_COOLING = 1000.0  # the first temperature over the last
 
 
 def ranked(model: Model, scores: Sequence[Floats], budget: Budget) -> list[Ints]:
