@@ -48,7 +48,8 @@ class Search:
     @property
     def trouble(self) -> Floats:
         """By task, how often a repair found it without a place."""
-        return self._walk.trouble - self._first_trouble
+        growth: Floats = self._walk.trouble - self._first_trouble
+        return growth
 
     def construct(self, order: Longs, budget: Budget) -> None:
         for first in in_time(range(0, len(order), _TASKS_IN_A_BURST), budget):
