@@ -1,5 +1,6 @@
 from django.apps import AppConfig
 from django.contrib.admin import apps as admin_apps
+from django.db.backends.signals import connection_created
 from django.db.models.signals import post_migrate
 from django.utils.module_loading import autodiscover_modules
 from django.utils.translation import gettext_lazy as _
@@ -12,8 +13,10 @@ class CoreConfig(AppConfig):
 
     def ready(self) -> None:
         from core import roles
+        from core.models import tracking
 
         autodiscover_modules("parts")
+        connection_created.connect(tracking.prepare_connection)
         post_migrate.connect(roles.bring_up_to_date, sender=self)
 
 

@@ -27,3 +27,9 @@ class Limit:
 PROBLEM_BYTES = Limit("SLACKWATER_MAX_PROBLEM_BYTES", 50_000_000, "bytes")
 NESTING = Limit("SLACKWATER_MAX_NESTING", 64, "levels of nesting")
 CHANGE_SLOTS = Limit("SLACKWATER_MAX_CHANGE_SLOTS", 50_000_000, "changes × slots")
+CALLS = Limit("SLACKWATER_MAX_CALLS", 2_000_000, "calls in all processes, counting nested steps")
+SHARED_SLOTS = Limit(
+    "SLACKWATER_MAX_SHARED_SLOTS", 100_000_000, "shared items, teams, pool members and bundled changes × slots"
+)
+LINKS = Limit("SLACKWATER_MAX_ORDER_LINKS", 2_000_000, "ordered pairs of changes and bundles")
+SCENARIO_CELLS = Limit("SLACKWATER_MAX_SCENARIO_CELLS", 50_000_000, "scenarios × (sites + services)")

@@ -83,7 +83,6 @@ def test_the_company_is_whole_and_valid(generate):
         assert_valid(model.objects.all())
     paused = Pause.objects.filter(ends_at=None, starts_at__range=(F("ticket__opened_at"), now))
     assert list(paused.values_list("ticket__status", flat=True)) == ["paused"] * 6
-    # `clean` refuses any edit of a resolved ticket.
     for ticket in Ticket.objects.filter(status="resolved"):
         ticket.clean_fields(exclude=[field.name for field in Ticket._meta.fields if field.is_relation])
     assert not Ticket.objects.filter(agent__isnull=False).exclude(agent__skills__category=F("category")).exists()

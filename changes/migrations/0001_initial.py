@@ -16,8 +16,8 @@ class Migration(migrations.Migration):
     dependencies = [
         ('cmdb', '0001_initial'),
         ('core', '0001_initial'),
+        ('core', '__first__'),
         ('pghistory', '0007_auto_20250421_0444'),
-        migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
@@ -57,7 +57,68 @@ class Migration(migrations.Migration):
                 'ordering': ['-id'],
                 'permissions': [('price_change', 'Can have changes priced'), ('plan_change', 'Can ask for a schedule')],
                 'abstract': False,
+                'constraints': [models.UniqueConstraint(condition=models.Q(('external_id', ''), _negated=True), fields=('source', 'external_id'), name='changes_change_external_id', violation_error_message='This source already has a record with this id.'), models.CheckConstraint(condition=models.Q(('earliest__lte', models.F('deadline'))), name='changes_change_dates', violation_error_message='The latest start (deadline) is before the earliest.'), models.CheckConstraint(condition=models.Q(('downtime_minutes__lte', models.F('duration_minutes'))), name='changes_change_downtime', violation_error_message='The minutes down (downtime_minutes) cannot be more than the minutes of work.'), models.CheckConstraint(condition=models.Q(models.Q(('status', 'scheduled'), _negated=True), ('planned_start__isnull', False), _connector='OR'), name='changes_change_planned', violation_error_message='A scheduled change needs a planned start.')],
+                'triggers': [pgtrigger.compiler.Trigger(name='insert_insert', sql=pgtrigger.compiler.UpsertTriggerSql(func='INSERT INTO "changes_changeevent" ("deadline", "description", "downtime_minutes", "duration_minutes", "earliest", "external_id", "failure_percent", "finished_at", "id", "late_cost", "number", "overrun_cost", "pgh_context_id", "pgh_created_at", "pgh_label", "pgh_obj_id", "pinned_start", "planned_start", "requested_by_id", "requested_start", "rollback_minutes", "source", "started_at", "status", "team_id", "title", "wait_cost") VALUES (NEW."deadline", NEW."description", NEW."downtime_minutes", NEW."duration_minutes", NEW."earliest", NEW."external_id", NEW."failure_percent", NEW."finished_at", NEW."id", NEW."late_cost", NEW."number", NEW."overrun_cost", _pgh_attach_context(), NOW(), \'insert\', NEW."id", NEW."pinned_start", NEW."planned_start", NEW."requested_by_id", NEW."requested_start", NEW."rollback_minutes", NEW."source", NEW."started_at", NEW."status", NEW."team_id", NEW."title", NEW."wait_cost"); RETURN NULL;', hash='f40513d08c45fb34d6bc22d5bcd29485b271e0c2', operation='INSERT', pgid='pgtrigger_insert_insert_19c94', table='changes_change', when='AFTER')), pgtrigger.compiler.Trigger(name='update_update', sql=pgtrigger.compiler.UpsertTriggerSql(condition='WHEN (OLD."deadline" IS DISTINCT FROM (NEW."deadline") OR OLD."description" IS DISTINCT FROM (NEW."description") OR OLD."downtime_minutes" IS DISTINCT FROM (NEW."downtime_minutes") OR OLD."duration_minutes" IS DISTINCT FROM (NEW."duration_minutes") OR OLD."earliest" IS DISTINCT FROM (NEW."earliest") OR OLD."external_id" IS DISTINCT FROM (NEW."external_id") OR OLD."failure_percent" IS DISTINCT FROM (NEW."failure_percent") OR OLD."finished_at" IS DISTINCT FROM (NEW."finished_at") OR OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."late_cost" IS DISTINCT FROM (NEW."late_cost") OR OLD."number" IS DISTINCT FROM (NEW."number") OR OLD."overrun_cost" IS DISTINCT FROM (NEW."overrun_cost") OR OLD."pinned_start" IS DISTINCT FROM (NEW."pinned_start") OR OLD."planned_start" IS DISTINCT FROM (NEW."planned_start") OR OLD."requested_by_id" IS DISTINCT FROM (NEW."requested_by_id") OR OLD."requested_start" IS DISTINCT FROM (NEW."requested_start") OR OLD."rollback_minutes" IS DISTINCT FROM (NEW."rollback_minutes") OR OLD."source" IS DISTINCT FROM (NEW."source") OR OLD."started_at" IS DISTINCT FROM (NEW."started_at") OR OLD."status" IS DISTINCT FROM (NEW."status") OR OLD."team_id" IS DISTINCT FROM (NEW."team_id") OR OLD."title" IS DISTINCT FROM (NEW."title") OR OLD."wait_cost" IS DISTINCT FROM (NEW."wait_cost"))', func='INSERT INTO "changes_changeevent" ("deadline", "description", "downtime_minutes", "duration_minutes", "earliest", "external_id", "failure_percent", "finished_at", "id", "late_cost", "number", "overrun_cost", "pgh_context_id", "pgh_created_at", "pgh_label", "pgh_obj_id", "pinned_start", "planned_start", "requested_by_id", "requested_start", "rollback_minutes", "source", "started_at", "status", "team_id", "title", "wait_cost") VALUES (NEW."deadline", NEW."description", NEW."downtime_minutes", NEW."duration_minutes", NEW."earliest", NEW."external_id", NEW."failure_percent", NEW."finished_at", NEW."id", NEW."late_cost", NEW."number", NEW."overrun_cost", _pgh_attach_context(), NOW(), \'update\', NEW."id", NEW."pinned_start", NEW."planned_start", NEW."requested_by_id", NEW."requested_start", NEW."rollback_minutes", NEW."source", NEW."started_at", NEW."status", NEW."team_id", NEW."title", NEW."wait_cost"); RETURN NULL;', hash='e2ee2f36a124acb06d9a4808ac117fd60580761e', operation='UPDATE', pgid='pgtrigger_update_update_acf15', table='changes_change', when='AFTER')), pgtrigger.compiler.Trigger(name='delete_delete', sql=pgtrigger.compiler.UpsertTriggerSql(func='INSERT INTO "changes_changeevent" ("deadline", "description", "downtime_minutes", "duration_minutes", "earliest", "external_id", "failure_percent", "finished_at", "id", "late_cost", "number", "overrun_cost", "pgh_context_id", "pgh_created_at", "pgh_label", "pgh_obj_id", "pinned_start", "planned_start", "requested_by_id", "requested_start", "rollback_minutes", "source", "started_at", "status", "team_id", "title", "wait_cost") VALUES (OLD."deadline", OLD."description", OLD."downtime_minutes", OLD."duration_minutes", OLD."earliest", OLD."external_id", OLD."failure_percent", OLD."finished_at", OLD."id", OLD."late_cost", OLD."number", OLD."overrun_cost", _pgh_attach_context(), NOW(), \'delete\', OLD."id", OLD."pinned_start", OLD."planned_start", OLD."requested_by_id", OLD."requested_start", OLD."rollback_minutes", OLD."source", OLD."started_at", OLD."status", OLD."team_id", OLD."title", OLD."wait_cost"); RETURN NULL;', hash='c774b19596fc8da995e0b956070e13e001eaeb4e', operation='DELETE', pgid='pgtrigger_delete_delete_095dc', table='changes_change', when='AFTER'))],
             },
+        ),
+        migrations.CreateModel(
+            name='Schedule',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('status', models.CharField(choices=[('proposed', 'Waiting for approval'), ('in_force', 'In force'), ('rejected', 'Rejected'), ('stale', 'Out of date'), ('superseded', 'Superseded')], default='proposed', max_length=12)),
+                ('cost', models.FloatField(verbose_name='expected cost')),
+                ('bound', models.FloatField(blank=True, help_text='Nothing can cost less than this.', null=True)),
+                ('baseline', models.CharField(help_text='What the saving is measured against.', max_length=200)),
+                ('baseline_cost', models.FloatField(blank=True, null=True)),
+                ('assumptions', models.JSONField(default=dict, editable=False)),
+                ('created_at', models.DateTimeField(auto_now_add=True, verbose_name='proposed')),
+                ('run', models.OneToOneField(on_delete=django.db.models.deletion.PROTECT, related_name='%(class)s', to='core.run')),
+            ],
+            options={
+                'ordering': ['-id'],
+                'abstract': False,
+                'default_permissions': ('view', 'approve'),
+                'constraints': [models.UniqueConstraint(condition=models.Q(('status__in', ['proposed', 'in_force'])), fields=('status',), name='changes_schedule_one_proposed_one_in_force')],
+                'triggers': [pgtrigger.compiler.Trigger(name='insert_insert', sql=pgtrigger.compiler.UpsertTriggerSql(func='INSERT INTO "changes_scheduleevent" ("baseline", "baseline_cost", "bound", "cost", "id", "pgh_context_id", "pgh_created_at", "pgh_label", "pgh_obj_id", "run_id", "status") VALUES (NEW."baseline", NEW."baseline_cost", NEW."bound", NEW."cost", NEW."id", _pgh_attach_context(), NOW(), \'insert\', NEW."id", NEW."run_id", NEW."status"); RETURN NULL;', hash='7b0248c23e04701c64b9ac14f0e0282b0ed6b0dd', operation='INSERT', pgid='pgtrigger_insert_insert_6f0b8', table='changes_schedule', when='AFTER')), pgtrigger.compiler.Trigger(name='update_update', sql=pgtrigger.compiler.UpsertTriggerSql(condition='WHEN (OLD."baseline" IS DISTINCT FROM (NEW."baseline") OR OLD."baseline_cost" IS DISTINCT FROM (NEW."baseline_cost") OR OLD."bound" IS DISTINCT FROM (NEW."bound") OR OLD."cost" IS DISTINCT FROM (NEW."cost") OR OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."run_id" IS DISTINCT FROM (NEW."run_id") OR OLD."status" IS DISTINCT FROM (NEW."status"))', func='INSERT INTO "changes_scheduleevent" ("baseline", "baseline_cost", "bound", "cost", "id", "pgh_context_id", "pgh_created_at", "pgh_label", "pgh_obj_id", "run_id", "status") VALUES (NEW."baseline", NEW."baseline_cost", NEW."bound", NEW."cost", NEW."id", _pgh_attach_context(), NOW(), \'update\', NEW."id", NEW."run_id", NEW."status"); RETURN NULL;', hash='6727c0af7be411f58e0b1a46da24bdce50408fcd', operation='UPDATE', pgid='pgtrigger_update_update_92845', table='changes_schedule', when='AFTER')), pgtrigger.compiler.Trigger(name='delete_delete', sql=pgtrigger.compiler.UpsertTriggerSql(func='INSERT INTO "changes_scheduleevent" ("baseline", "baseline_cost", "bound", "cost", "id", "pgh_context_id", "pgh_created_at", "pgh_label", "pgh_obj_id", "run_id", "status") VALUES (OLD."baseline", OLD."baseline_cost", OLD."bound", OLD."cost", OLD."id", _pgh_attach_context(), NOW(), \'delete\', OLD."id", OLD."run_id", OLD."status"); RETURN NULL;', hash='bbc60b148324ec398f058368b887df8c81d4319a', operation='DELETE', pgid='pgtrigger_delete_delete_3af6f', table='changes_schedule', when='AFTER'))],
+            },
+        ),
+        migrations.CreateModel(
+            name='Window',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('source', models.CharField(blank=True, help_text='The system or file that this comes from, if any.', max_length=100)),
+                ('external_id', models.CharField(blank=True, max_length=200, verbose_name='id in the source')),
+                ('created_at', models.DateTimeField(auto_now_add=True)),
+                ('updated_at', models.DateTimeField(auto_now=True)),
+                ('name', models.CharField(max_length=200, unique=True)),
+                ('kind', models.CharField(choices=[('maintenance', 'Maintenance window'), ('freeze', 'Freeze')], default='maintenance', help_text='An item that has maintenance windows is changed only in one. No work overlaps a freeze.', max_length=12)),
+                ('weekdays', django.contrib.postgres.fields.ArrayField(base_field=models.CharField(choices=[('mon', 'Monday'), ('tue', 'Tuesday'), ('wed', 'Wednesday'), ('thu', 'Thursday'), ('fri', 'Friday'), ('sat', 'Saturday'), ('sun', 'Sunday')], max_length=3), blank=True, default=list, help_text='The days on which it opens each week. With none, it is one period: from and until.', size=None)),
+                ('opens', models.TimeField(blank=True, null=True)),
+                ('closes', models.TimeField(blank=True, help_text='At or before the opening time means the next day.', null=True)),
+                ('time_zone', models.CharField(default=core.models.fields.installation_zone, max_length=64, validators=[core.models.fields.validate_zone])),
+                ('starts_at', models.DateTimeField(blank=True, null=True, validators=[core.models.fields.validate_year], verbose_name='from')),
+                ('ends_at', models.DateTimeField(blank=True, null=True, validators=[core.models.fields.validate_year], verbose_name='until')),
+                ('item_classes', models.ManyToManyField(blank=True, related_name='windows', to='cmdb.itemclass', verbose_name='classes')),
+                ('items', models.ManyToManyField(blank=True, help_text='With no items and no classes, it covers everything.', related_name='windows', to='cmdb.item')),
+            ],
+            options={
+                'verbose_name': 'window or freeze',
+                'verbose_name_plural': 'windows and freezes',
+                'ordering': ['name'],
+                'abstract': False,
+                'constraints': [models.UniqueConstraint(condition=models.Q(('external_id', ''), _negated=True), fields=('source', 'external_id'), name='changes_window_external_id', violation_error_message='This source already has a record with this id.'), models.CheckConstraint(condition=models.Q(('starts_at__lt', models.F('ends_at'))), name='changes_window_period', violation_error_message='Until (ends_at) must be later than from (starts_at).'), models.CheckConstraint(condition=models.Q(models.Q(('closes', None), ('ends_at__isnull', False), ('opens', None), ('starts_at__isnull', False), ('weekdays', [])), models.Q(models.Q(('weekdays', []), _negated=True), ('closes__isnull', False), ('opens__isnull', False)), _connector='OR'), name='changes_window_times', violation_error_message='Give either weekdays with an opening and a closing time, or only from and until.')],
+                'triggers': [pgtrigger.compiler.Trigger(name='insert_insert', sql=pgtrigger.compiler.UpsertTriggerSql(func='INSERT INTO "changes_windowevent" ("closes", "ends_at", "external_id", "id", "kind", "name", "opens", "pgh_context_id", "pgh_created_at", "pgh_label", "pgh_obj_id", "source", "starts_at", "time_zone", "weekdays") VALUES (NEW."closes", NEW."ends_at", NEW."external_id", NEW."id", NEW."kind", NEW."name", NEW."opens", _pgh_attach_context(), NOW(), \'insert\', NEW."id", NEW."source", NEW."starts_at", NEW."time_zone", NEW."weekdays"); RETURN NULL;', hash='e2729d4ceaf94340573443e92885141edb80d8ce', operation='INSERT', pgid='pgtrigger_insert_insert_21de3', table='changes_window', when='AFTER')), pgtrigger.compiler.Trigger(name='update_update', sql=pgtrigger.compiler.UpsertTriggerSql(condition='WHEN (OLD."closes" IS DISTINCT FROM (NEW."closes") OR OLD."ends_at" IS DISTINCT FROM (NEW."ends_at") OR OLD."external_id" IS DISTINCT FROM (NEW."external_id") OR OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."kind" IS DISTINCT FROM (NEW."kind") OR OLD."name" IS DISTINCT FROM (NEW."name") OR OLD."opens" IS DISTINCT FROM (NEW."opens") OR OLD."source" IS DISTINCT FROM (NEW."source") OR OLD."starts_at" IS DISTINCT FROM (NEW."starts_at") OR OLD."time_zone" IS DISTINCT FROM (NEW."time_zone") OR OLD."weekdays" IS DISTINCT FROM (NEW."weekdays"))', func='INSERT INTO "changes_windowevent" ("closes", "ends_at", "external_id", "id", "kind", "name", "opens", "pgh_context_id", "pgh_created_at", "pgh_label", "pgh_obj_id", "source", "starts_at", "time_zone", "weekdays") VALUES (NEW."closes", NEW."ends_at", NEW."external_id", NEW."id", NEW."kind", NEW."name", NEW."opens", _pgh_attach_context(), NOW(), \'update\', NEW."id", NEW."source", NEW."starts_at", NEW."time_zone", NEW."weekdays"); RETURN NULL;', hash='d2ca67021b20f26bede72eeb5434c6c71f1f4450', operation='UPDATE', pgid='pgtrigger_update_update_60a41', table='changes_window', when='AFTER')), pgtrigger.compiler.Trigger(name='delete_delete', sql=pgtrigger.compiler.UpsertTriggerSql(func='INSERT INTO "changes_windowevent" ("closes", "ends_at", "external_id", "id", "kind", "name", "opens", "pgh_context_id", "pgh_created_at", "pgh_label", "pgh_obj_id", "source", "starts_at", "time_zone", "weekdays") VALUES (OLD."closes", OLD."ends_at", OLD."external_id", OLD."id", OLD."kind", OLD."name", OLD."opens", _pgh_attach_context(), NOW(), \'delete\', OLD."id", OLD."source", OLD."starts_at", OLD."time_zone", OLD."weekdays"); RETURN NULL;', hash='6cd71c5e7cf078c7b449801953e601ef50d3de25', operation='DELETE', pgid='pgtrigger_delete_delete_80d54', table='changes_window', when='AFTER'))],
+            },
+        ),
+        migrations.CreateModel(
+            name='ChangeAfterLink',
+            fields=[
+            ],
+            options={
+                'proxy': True,
+                'default_permissions': (),
+            },
+            bases=('changes.change_after',),
         ),
         migrations.CreateModel(
             name='ChangeAfterLinkEvent',
@@ -72,6 +133,7 @@ class Migration(migrations.Migration):
             ],
             options={
                 'abstract': False,
+                'triggers': [pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='085ea5bab74e77d443809075ebf6368005689754', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_3ae36', table='changes_changeafterlinkevent', when='BEFORE'))],
             },
         ),
         migrations.CreateModel(
@@ -108,7 +170,18 @@ class Migration(migrations.Migration):
             ],
             options={
                 'abstract': False,
+                'triggers': [pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='9dc260ca5253d27b09d2ce205e3a9ca8feab0f2f', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_91262', table='changes_changeevent', when='BEFORE'))],
             },
+        ),
+        migrations.CreateModel(
+            name='ChangeItemsLink',
+            fields=[
+            ],
+            options={
+                'proxy': True,
+                'default_permissions': (),
+            },
+            bases=('changes.change_items',),
         ),
         migrations.CreateModel(
             name='ChangeItemsLinkEvent',
@@ -123,6 +196,7 @@ class Migration(migrations.Migration):
             ],
             options={
                 'abstract': False,
+                'triggers': [pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='9cb1c7105be5569872ebce7df1ec78153ce8abf3', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_5ec32', table='changes_changeitemslinkevent', when='BEFORE'))],
             },
         ),
         migrations.CreateModel(
@@ -151,25 +225,6 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
-            name='Schedule',
-            fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('status', models.CharField(choices=[('proposed', 'Waiting for approval'), ('in_force', 'In force'), ('rejected', 'Rejected'), ('stale', 'Out of date'), ('superseded', 'Superseded')], default='proposed', max_length=12)),
-                ('cost', models.FloatField(verbose_name='expected cost')),
-                ('bound', models.FloatField(blank=True, help_text='Nothing can cost less than this.', null=True)),
-                ('baseline', models.CharField(help_text='What the saving is measured against.', max_length=200)),
-                ('baseline_cost', models.FloatField(blank=True, null=True)),
-                ('assumptions', models.JSONField(default=dict, editable=False)),
-                ('created_at', models.DateTimeField(auto_now_add=True, verbose_name='proposed')),
-                ('run', models.OneToOneField(on_delete=django.db.models.deletion.PROTECT, related_name='%(class)s', to='core.run')),
-            ],
-            options={
-                'ordering': ['-id'],
-                'abstract': False,
-                'default_permissions': ('view', 'approve'),
-            },
-        ),
-        migrations.CreateModel(
             name='ScheduleEntry',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
@@ -186,6 +241,7 @@ class Migration(migrations.Migration):
                 'verbose_name_plural': 'schedule entries',
                 'ordering': ['schedule_id', 'start', 'id'],
                 'default_permissions': (),
+                'constraints': [models.UniqueConstraint(fields=('schedule', 'change'), name='changes_scheduled_once')],
             },
         ),
         migrations.CreateModel(
@@ -206,32 +262,7 @@ class Migration(migrations.Migration):
             ],
             options={
                 'abstract': False,
-            },
-        ),
-        migrations.CreateModel(
-            name='Window',
-            fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('source', models.CharField(blank=True, help_text='The system or file that this comes from, if any.', max_length=100)),
-                ('external_id', models.CharField(blank=True, max_length=200, verbose_name='id in the source')),
-                ('created_at', models.DateTimeField(auto_now_add=True)),
-                ('updated_at', models.DateTimeField(auto_now=True)),
-                ('name', models.CharField(max_length=200, unique=True)),
-                ('kind', models.CharField(choices=[('maintenance', 'Maintenance window'), ('freeze', 'Freeze')], default='maintenance', help_text='An item that has maintenance windows is changed only in one. No work overlaps a freeze.', max_length=12)),
-                ('weekdays', django.contrib.postgres.fields.ArrayField(base_field=models.CharField(choices=[('mon', 'Monday'), ('tue', 'Tuesday'), ('wed', 'Wednesday'), ('thu', 'Thursday'), ('fri', 'Friday'), ('sat', 'Saturday'), ('sun', 'Sunday')], max_length=3), blank=True, default=list, help_text='The days on which it opens each week. With none, it is one period: from and until.', size=None)),
-                ('opens', models.TimeField(blank=True, null=True)),
-                ('closes', models.TimeField(blank=True, help_text='At or before the opening time means the next day.', null=True)),
-                ('time_zone', models.CharField(default=core.models.fields.installation_zone, max_length=64, validators=[core.models.fields.validate_zone])),
-                ('starts_at', models.DateTimeField(blank=True, null=True, validators=[core.models.fields.validate_year], verbose_name='from')),
-                ('ends_at', models.DateTimeField(blank=True, null=True, validators=[core.models.fields.validate_year], verbose_name='until')),
-                ('item_classes', models.ManyToManyField(blank=True, related_name='windows', to='cmdb.itemclass', verbose_name='classes')),
-                ('items', models.ManyToManyField(blank=True, help_text='With no items and no classes, it covers everything.', related_name='windows', to='cmdb.item')),
-            ],
-            options={
-                'verbose_name': 'window or freeze',
-                'verbose_name_plural': 'windows and freezes',
-                'ordering': ['name'],
-                'abstract': False,
+                'triggers': [pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='06e1929d6b72b46ffcb9b10985100cf2b11a06fe', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_98d35', table='changes_scheduleevent', when='BEFORE'))],
             },
         ),
         migrations.CreateModel(
@@ -256,7 +287,18 @@ class Migration(migrations.Migration):
             ],
             options={
                 'abstract': False,
+                'triggers': [pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='8aa86cd764b313ac7f01ca9b6467a49e4fa7713f', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_48631', table='changes_windowevent', when='BEFORE'))],
             },
+        ),
+        migrations.CreateModel(
+            name='WindowItemClassesLink',
+            fields=[
+            ],
+            options={
+                'proxy': True,
+                'default_permissions': (),
+            },
+            bases=('changes.window_item_classes',),
         ),
         migrations.CreateModel(
             name='WindowItemClassesLinkEvent',
@@ -271,7 +313,18 @@ class Migration(migrations.Migration):
             ],
             options={
                 'abstract': False,
+                'triggers': [pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='757c7b837c6a9d87a467471b983e93cef79832a0', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_e5925', table='changes_windowitemclasseslinkevent', when='BEFORE'))],
             },
+        ),
+        migrations.CreateModel(
+            name='WindowItemsLink',
+            fields=[
+            ],
+            options={
+                'proxy': True,
+                'default_permissions': (),
+            },
+            bases=('changes.window_items',),
         ),
         migrations.CreateModel(
             name='WindowItemsLinkEvent',
@@ -286,155 +339,8 @@ class Migration(migrations.Migration):
             ],
             options={
                 'abstract': False,
+                'triggers': [pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='57272430166cba83bd2d8a44c9348edb68802099', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_ed237', table='changes_windowitemslinkevent', when='BEFORE'))],
             },
-        ),
-        migrations.CreateModel(
-            name='ChangeAfterLink',
-            fields=[
-            ],
-            options={
-                'proxy': True,
-                'default_permissions': (),
-                'indexes': [],
-                'constraints': [],
-            },
-            bases=('changes.change_after',),
-        ),
-        migrations.CreateModel(
-            name='ChangeItemsLink',
-            fields=[
-            ],
-            options={
-                'proxy': True,
-                'default_permissions': (),
-                'indexes': [],
-                'constraints': [],
-            },
-            bases=('changes.change_items',),
-        ),
-        migrations.AddConstraint(
-            model_name='change',
-            constraint=models.UniqueConstraint(condition=models.Q(('external_id', ''), _negated=True), fields=('source', 'external_id'), name='changes_change_external_id', violation_error_message='This source already has a record with this id.'),
-        ),
-        migrations.AddConstraint(
-            model_name='change',
-            constraint=models.CheckConstraint(condition=models.Q(('earliest__lte', models.F('deadline'))), name='changes_change_dates', violation_error_message='The latest start (deadline) is before the earliest.'),
-        ),
-        migrations.AddConstraint(
-            model_name='change',
-            constraint=models.CheckConstraint(condition=models.Q(('downtime_minutes__lte', models.F('duration_minutes'))), name='changes_change_downtime', violation_error_message='The minutes down (downtime_minutes) cannot be more than the minutes of work.'),
-        ),
-        migrations.AddConstraint(
-            model_name='change',
-            constraint=models.CheckConstraint(condition=models.Q(models.Q(('status', 'scheduled'), _negated=True), ('planned_start__isnull', False), _connector='OR'), name='changes_change_planned', violation_error_message='A scheduled change needs a planned start.'),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name='change',
-            trigger=pgtrigger.compiler.Trigger(name='insert_insert', sql=pgtrigger.compiler.UpsertTriggerSql(func='INSERT INTO "changes_changeevent" ("deadline", "description", "downtime_minutes", "duration_minutes", "earliest", "external_id", "failure_percent", "finished_at", "id", "late_cost", "number", "overrun_cost", "pgh_context_id", "pgh_created_at", "pgh_label", "pgh_obj_id", "pinned_start", "planned_start", "requested_by_id", "requested_start", "rollback_minutes", "source", "started_at", "status", "team_id", "title", "wait_cost") VALUES (NEW."deadline", NEW."description", NEW."downtime_minutes", NEW."duration_minutes", NEW."earliest", NEW."external_id", NEW."failure_percent", NEW."finished_at", NEW."id", NEW."late_cost", NEW."number", NEW."overrun_cost", _pgh_attach_context(), NOW(), \'insert\', NEW."id", NEW."pinned_start", NEW."planned_start", NEW."requested_by_id", NEW."requested_start", NEW."rollback_minutes", NEW."source", NEW."started_at", NEW."status", NEW."team_id", NEW."title", NEW."wait_cost"); RETURN NULL;', hash='f40513d08c45fb34d6bc22d5bcd29485b271e0c2', operation='INSERT', pgid='pgtrigger_insert_insert_19c94', table='changes_change', when='AFTER')),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name='change',
-            trigger=pgtrigger.compiler.Trigger(name='update_update', sql=pgtrigger.compiler.UpsertTriggerSql(condition='WHEN (OLD."deadline" IS DISTINCT FROM (NEW."deadline") OR OLD."description" IS DISTINCT FROM (NEW."description") OR OLD."downtime_minutes" IS DISTINCT FROM (NEW."downtime_minutes") OR OLD."duration_minutes" IS DISTINCT FROM (NEW."duration_minutes") OR OLD."earliest" IS DISTINCT FROM (NEW."earliest") OR OLD."external_id" IS DISTINCT FROM (NEW."external_id") OR OLD."failure_percent" IS DISTINCT FROM (NEW."failure_percent") OR OLD."finished_at" IS DISTINCT FROM (NEW."finished_at") OR OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."late_cost" IS DISTINCT FROM (NEW."late_cost") OR OLD."number" IS DISTINCT FROM (NEW."number") OR OLD."overrun_cost" IS DISTINCT FROM (NEW."overrun_cost") OR OLD."pinned_start" IS DISTINCT FROM (NEW."pinned_start") OR OLD."planned_start" IS DISTINCT FROM (NEW."planned_start") OR OLD."requested_by_id" IS DISTINCT FROM (NEW."requested_by_id") OR OLD."requested_start" IS DISTINCT FROM (NEW."requested_start") OR OLD."rollback_minutes" IS DISTINCT FROM (NEW."rollback_minutes") OR OLD."source" IS DISTINCT FROM (NEW."source") OR OLD."started_at" IS DISTINCT FROM (NEW."started_at") OR OLD."status" IS DISTINCT FROM (NEW."status") OR OLD."team_id" IS DISTINCT FROM (NEW."team_id") OR OLD."title" IS DISTINCT FROM (NEW."title") OR OLD."wait_cost" IS DISTINCT FROM (NEW."wait_cost"))', func='INSERT INTO "changes_changeevent" ("deadline", "description", "downtime_minutes", "duration_minutes", "earliest", "external_id", "failure_percent", "finished_at", "id", "late_cost", "number", "overrun_cost", "pgh_context_id", "pgh_created_at", "pgh_label", "pgh_obj_id", "pinned_start", "planned_start", "requested_by_id", "requested_start", "rollback_minutes", "source", "started_at", "status", "team_id", "title", "wait_cost") VALUES (NEW."deadline", NEW."description", NEW."downtime_minutes", NEW."duration_minutes", NEW."earliest", NEW."external_id", NEW."failure_percent", NEW."finished_at", NEW."id", NEW."late_cost", NEW."number", NEW."overrun_cost", _pgh_attach_context(), NOW(), \'update\', NEW."id", NEW."pinned_start", NEW."planned_start", NEW."requested_by_id", NEW."requested_start", NEW."rollback_minutes", NEW."source", NEW."started_at", NEW."status", NEW."team_id", NEW."title", NEW."wait_cost"); RETURN NULL;', hash='e2ee2f36a124acb06d9a4808ac117fd60580761e', operation='UPDATE', pgid='pgtrigger_update_update_acf15', table='changes_change', when='AFTER')),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name='change',
-            trigger=pgtrigger.compiler.Trigger(name='delete_delete', sql=pgtrigger.compiler.UpsertTriggerSql(func='INSERT INTO "changes_changeevent" ("deadline", "description", "downtime_minutes", "duration_minutes", "earliest", "external_id", "failure_percent", "finished_at", "id", "late_cost", "number", "overrun_cost", "pgh_context_id", "pgh_created_at", "pgh_label", "pgh_obj_id", "pinned_start", "planned_start", "requested_by_id", "requested_start", "rollback_minutes", "source", "started_at", "status", "team_id", "title", "wait_cost") VALUES (OLD."deadline", OLD."description", OLD."downtime_minutes", OLD."duration_minutes", OLD."earliest", OLD."external_id", OLD."failure_percent", OLD."finished_at", OLD."id", OLD."late_cost", OLD."number", OLD."overrun_cost", _pgh_attach_context(), NOW(), \'delete\', OLD."id", OLD."pinned_start", OLD."planned_start", OLD."requested_by_id", OLD."requested_start", OLD."rollback_minutes", OLD."source", OLD."started_at", OLD."status", OLD."team_id", OLD."title", OLD."wait_cost"); RETURN NULL;', hash='c774b19596fc8da995e0b956070e13e001eaeb4e', operation='DELETE', pgid='pgtrigger_delete_delete_095dc', table='changes_change', when='AFTER')),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name='changeafterlinkevent',
-            trigger=pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='085ea5bab74e77d443809075ebf6368005689754', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_3ae36', table='changes_changeafterlinkevent', when='BEFORE')),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name='changeevent',
-            trigger=pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='9dc260ca5253d27b09d2ce205e3a9ca8feab0f2f', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_91262', table='changes_changeevent', when='BEFORE')),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name='changeitemslinkevent',
-            trigger=pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='9cb1c7105be5569872ebce7df1ec78153ce8abf3', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_5ec32', table='changes_changeitemslinkevent', when='BEFORE')),
-        ),
-        migrations.AddConstraint(
-            model_name='schedule',
-            constraint=models.UniqueConstraint(condition=models.Q(('status__in', ['proposed', 'in_force'])), fields=('status',), name='changes_schedule_one_proposed_one_in_force'),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name='schedule',
-            trigger=pgtrigger.compiler.Trigger(name='insert_insert', sql=pgtrigger.compiler.UpsertTriggerSql(func='INSERT INTO "changes_scheduleevent" ("baseline", "baseline_cost", "bound", "cost", "id", "pgh_context_id", "pgh_created_at", "pgh_label", "pgh_obj_id", "run_id", "status") VALUES (NEW."baseline", NEW."baseline_cost", NEW."bound", NEW."cost", NEW."id", _pgh_attach_context(), NOW(), \'insert\', NEW."id", NEW."run_id", NEW."status"); RETURN NULL;', hash='7b0248c23e04701c64b9ac14f0e0282b0ed6b0dd', operation='INSERT', pgid='pgtrigger_insert_insert_6f0b8', table='changes_schedule', when='AFTER')),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name='schedule',
-            trigger=pgtrigger.compiler.Trigger(name='update_update', sql=pgtrigger.compiler.UpsertTriggerSql(condition='WHEN (OLD."baseline" IS DISTINCT FROM (NEW."baseline") OR OLD."baseline_cost" IS DISTINCT FROM (NEW."baseline_cost") OR OLD."bound" IS DISTINCT FROM (NEW."bound") OR OLD."cost" IS DISTINCT FROM (NEW."cost") OR OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."run_id" IS DISTINCT FROM (NEW."run_id") OR OLD."status" IS DISTINCT FROM (NEW."status"))', func='INSERT INTO "changes_scheduleevent" ("baseline", "baseline_cost", "bound", "cost", "id", "pgh_context_id", "pgh_created_at", "pgh_label", "pgh_obj_id", "run_id", "status") VALUES (NEW."baseline", NEW."baseline_cost", NEW."bound", NEW."cost", NEW."id", _pgh_attach_context(), NOW(), \'update\', NEW."id", NEW."run_id", NEW."status"); RETURN NULL;', hash='6727c0af7be411f58e0b1a46da24bdce50408fcd', operation='UPDATE', pgid='pgtrigger_update_update_92845', table='changes_schedule', when='AFTER')),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name='schedule',
-            trigger=pgtrigger.compiler.Trigger(name='delete_delete', sql=pgtrigger.compiler.UpsertTriggerSql(func='INSERT INTO "changes_scheduleevent" ("baseline", "baseline_cost", "bound", "cost", "id", "pgh_context_id", "pgh_created_at", "pgh_label", "pgh_obj_id", "run_id", "status") VALUES (OLD."baseline", OLD."baseline_cost", OLD."bound", OLD."cost", OLD."id", _pgh_attach_context(), NOW(), \'delete\', OLD."id", OLD."run_id", OLD."status"); RETURN NULL;', hash='bbc60b148324ec398f058368b887df8c81d4319a', operation='DELETE', pgid='pgtrigger_delete_delete_3af6f', table='changes_schedule', when='AFTER')),
-        ),
-        migrations.AddConstraint(
-            model_name='scheduleentry',
-            constraint=models.UniqueConstraint(fields=('schedule', 'change'), name='changes_scheduled_once'),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name='scheduleevent',
-            trigger=pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='06e1929d6b72b46ffcb9b10985100cf2b11a06fe', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_98d35', table='changes_scheduleevent', when='BEFORE')),
-        ),
-        migrations.CreateModel(
-            name='WindowItemClassesLink',
-            fields=[
-            ],
-            options={
-                'proxy': True,
-                'default_permissions': (),
-                'indexes': [],
-                'constraints': [],
-            },
-            bases=('changes.window_item_classes',),
-        ),
-        migrations.AddConstraint(
-            model_name='window',
-            constraint=models.UniqueConstraint(condition=models.Q(('external_id', ''), _negated=True), fields=('source', 'external_id'), name='changes_window_external_id', violation_error_message='This source already has a record with this id.'),
-        ),
-        migrations.AddConstraint(
-            model_name='window',
-            constraint=models.CheckConstraint(condition=models.Q(('starts_at__lt', models.F('ends_at'))), name='changes_window_period', violation_error_message='Until (ends_at) must be later than from (starts_at).'),
-        ),
-        migrations.AddConstraint(
-            model_name='window',
-            constraint=models.CheckConstraint(condition=models.Q(models.Q(('closes', None), ('ends_at__isnull', False), ('opens', None), ('starts_at__isnull', False), ('weekdays', [])), models.Q(models.Q(('weekdays', []), _negated=True), ('closes__isnull', False), ('opens__isnull', False)), _connector='OR'), name='changes_window_times', violation_error_message='Give either weekdays with an opening and a closing time, or only from and until.'),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name='window',
-            trigger=pgtrigger.compiler.Trigger(name='insert_insert', sql=pgtrigger.compiler.UpsertTriggerSql(func='INSERT INTO "changes_windowevent" ("closes", "ends_at", "external_id", "id", "kind", "name", "opens", "pgh_context_id", "pgh_created_at", "pgh_label", "pgh_obj_id", "source", "starts_at", "time_zone", "weekdays") VALUES (NEW."closes", NEW."ends_at", NEW."external_id", NEW."id", NEW."kind", NEW."name", NEW."opens", _pgh_attach_context(), NOW(), \'insert\', NEW."id", NEW."source", NEW."starts_at", NEW."time_zone", NEW."weekdays"); RETURN NULL;', hash='e2729d4ceaf94340573443e92885141edb80d8ce', operation='INSERT', pgid='pgtrigger_insert_insert_21de3', table='changes_window', when='AFTER')),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name='window',
-            trigger=pgtrigger.compiler.Trigger(name='update_update', sql=pgtrigger.compiler.UpsertTriggerSql(condition='WHEN (OLD."closes" IS DISTINCT FROM (NEW."closes") OR OLD."ends_at" IS DISTINCT FROM (NEW."ends_at") OR OLD."external_id" IS DISTINCT FROM (NEW."external_id") OR OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."kind" IS DISTINCT FROM (NEW."kind") OR OLD."name" IS DISTINCT FROM (NEW."name") OR OLD."opens" IS DISTINCT FROM (NEW."opens") OR OLD."source" IS DISTINCT FROM (NEW."source") OR OLD."starts_at" IS DISTINCT FROM (NEW."starts_at") OR OLD."time_zone" IS DISTINCT FROM (NEW."time_zone") OR OLD."weekdays" IS DISTINCT FROM (NEW."weekdays"))', func='INSERT INTO "changes_windowevent" ("closes", "ends_at", "external_id", "id", "kind", "name", "opens", "pgh_context_id", "pgh_created_at", "pgh_label", "pgh_obj_id", "source", "starts_at", "time_zone", "weekdays") VALUES (NEW."closes", NEW."ends_at", NEW."external_id", NEW."id", NEW."kind", NEW."name", NEW."opens", _pgh_attach_context(), NOW(), \'update\', NEW."id", NEW."source", NEW."starts_at", NEW."time_zone", NEW."weekdays"); RETURN NULL;', hash='d2ca67021b20f26bede72eeb5434c6c71f1f4450', operation='UPDATE', pgid='pgtrigger_update_update_60a41', table='changes_window', when='AFTER')),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name='window',
-            trigger=pgtrigger.compiler.Trigger(name='delete_delete', sql=pgtrigger.compiler.UpsertTriggerSql(func='INSERT INTO "changes_windowevent" ("closes", "ends_at", "external_id", "id", "kind", "name", "opens", "pgh_context_id", "pgh_created_at", "pgh_label", "pgh_obj_id", "source", "starts_at", "time_zone", "weekdays") VALUES (OLD."closes", OLD."ends_at", OLD."external_id", OLD."id", OLD."kind", OLD."name", OLD."opens", _pgh_attach_context(), NOW(), \'delete\', OLD."id", OLD."source", OLD."starts_at", OLD."time_zone", OLD."weekdays"); RETURN NULL;', hash='6cd71c5e7cf078c7b449801953e601ef50d3de25', operation='DELETE', pgid='pgtrigger_delete_delete_80d54', table='changes_window', when='AFTER')),
-        ),
-        migrations.CreateModel(
-            name='WindowItemsLink',
-            fields=[
-            ],
-            options={
-                'proxy': True,
-                'default_permissions': (),
-                'indexes': [],
-                'constraints': [],
-            },
-            bases=('changes.window_items',),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name='windowevent',
-            trigger=pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='8aa86cd764b313ac7f01ca9b6467a49e4fa7713f', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_48631', table='changes_windowevent', when='BEFORE')),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name='windowitemclasseslinkevent',
-            trigger=pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='757c7b837c6a9d87a467471b983e93cef79832a0', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_e5925', table='changes_windowitemclasseslinkevent', when='BEFORE')),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name='windowitemslinkevent',
-            trigger=pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='57272430166cba83bd2d8a44c9348edb68802099', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_ed237', table='changes_windowitemslinkevent', when='BEFORE')),
         ),
         pgtrigger.migrations.AddTrigger(
             model_name='changeafterlink',

@@ -83,19 +83,12 @@ def import_file(
 
 @contextmanager
 def _history_names(file_name: str) -> Iterator[None]:
-    # While pgtrigger's setting is unknown, each history trigger catches an error, and PostgreSQL then goes through
-    # every foreign-key check that is still pending: the time would grow with the square of the number of rows.
-    _set_for_transaction("pgtrigger.ignore", "{}")
     with pghistory.context(**{IMPORTED: wording.one_line(file_name, 255)}):
         yield
     # In a caller's transaction, whatever is written next would pass for this import's too.
     if not transaction.get_rollback():
-        _set_for_transaction("pghistory.context_id", "")
-
-
-def _set_for_transaction(name: str, value: str) -> None:
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT set_config(%s, %s, true)", [name, value])
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT set_config('pghistory.context_id', '', true)")
 
 
 def _importer_for(kind: str, options: Options) -> type[Importer]:

@@ -5,6 +5,7 @@ from typing import Any, TypeVar
 
 import pghistory
 from django.db import models
+from django.db.backends.base.base import BaseDatabaseWrapper
 
 M = TypeVar("M", bound=type[models.Model])
 
@@ -19,6 +20,15 @@ def tracked(*, exclude: tuple[str, ...] = ()) -> Callable[[M], M]:
         return model
 
     return track
+
+
+def prepare_connection(connection: BaseDatabaseWrapper, **_signal: Any) -> None:
+    """Without this a bulk write takes time that grows with the square of its rows.
+
+    While pgtrigger's setting is unknown each trigger catches an error, and PostgreSQL then goes through every
+    foreign-key check that is still pending.
+    """
+    connection.connection.execute("SELECT set_config('pgtrigger.ignore', '{}', false)")
 
 
 def track_links(owner: type[models.Model], name: str) -> None:

@@ -4,10 +4,8 @@ import math
 from typing import Literal
 
 from .._errors import ProblemError
-from .._limits import Limit
+from .._limits import SCENARIO_CELLS
 from .._validation import Amount, Flag, Id, Problem, Record, Share, require_all_known, require_known, unique_ids
-
-SCENARIO_CELLS = Limit("SLACKWATER_MAX_SCENARIO_CELLS", 50_000_000, "scenarios × (sites + services)")
 
 # Probabilities that were each rounded to a few decimals may add up to this much more than 1.
 _ROUNDING = 1e-4

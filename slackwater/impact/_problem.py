@@ -8,7 +8,7 @@ from typing import Literal
 from pydantic import Field
 
 from .._errors import Path, ProblemError
-from .._limits import CHANGE_SLOTS, Limit
+from .._limits import CALLS, CHANGE_SLOTS
 from .._validation import (
     Amount,
     Count,
@@ -23,7 +23,6 @@ from .._validation import (
     unique_ids,
 )
 
-CALLS = Limit("SLACKWATER_MAX_CALLS", 2_000_000, "calls in all processes, counting nested steps")
 _CHANCE_TOLERANCE = 1e-6
 _CYCLE_IDS_SHOWN = 12
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from .._kind import Budget
-from .._limits import Limit
+from .._limits import LINKS, SHARED_SLOTS
 from ..impact._calls import Calls
 from ..impact._curves import Downtime, allowed_starts, penalty_curve, timing_curve
 from ..impact._outage import Dependencies, Outage
@@ -14,11 +14,6 @@ from ..impact._problem import Change
 from ._clock import in_time
 from ._model import Floats, Group, Ints, Link, Model, Order, Pool, Resource, inverted
 from ._problem import ChangesProblem
-
-SHARED_SLOTS = Limit(
-    "SLACKWATER_MAX_SHARED_SLOTS", 100_000_000, "shared items, teams, pool members and bundled changes × slots"
-)
-LINKS = Limit("SLACKWATER_MAX_ORDER_LINKS", 2_000_000, "ordered pairs of changes and bundles")
 
 
 def build(problem: ChangesProblem, budget: Budget) -> Model:

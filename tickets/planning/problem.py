@@ -22,7 +22,9 @@ class Desk:
         for agent, category, expertise in Skill.objects.values_list("agent__name", "category__name", "expertise"):
             self._skills[agent][category] = float(expertise)
         self._categories = {category.name: _effort(category) for category in Category.objects.order_by("id")}
-        at_work = Ticket.objects.filter(status__in=[*Ticket.WAITING, Ticket.Status.STARTED]).order_by("opened_at", "id")
+        at_work = Ticket.objects.filter(status__in=[*Ticket.WAITING, Ticket.Status.STARTED])
+        # In the order of today's queues, which the search tries as its start.
+        at_work = at_work.order_by("position", "opened_at", "id")
         tickets = list(at_work.select_related("agent", "category", "customer", "sla__calendar").defer("description"))
         self.waiting = {ticket.number: ticket for ticket in tickets if self._waits(ticket)}
         self._started = [ticket for ticket in tickets if not self._waits(ticket)]
