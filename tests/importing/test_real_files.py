@@ -1,10 +1,13 @@
 import pandas as pd
 import pytest
 from django.db.models import Count, Sum
+from django.utils import timezone
 
 import slackwater
 from cmdb.models import Demand
 from core.models import Team
+from core.setup import prepare
+from tests.apps.making import run
 from tests.importing.files import counts, load, utc
 from tests.shared_material import shared_file
 from tickets.models import Agent, Category, Skill, Ticket
@@ -56,3 +59,14 @@ def test_the_taxi_file_in_a_zone_that_lacks_one_of_its_hours(settings):
     settings.TIME_ZONE = "Australia/Sydney"
     report = load("demand", shared_file("data/demand/nyc_taxi.csv").read_bytes(), process="Taxi")
     assert (report.created, report.rejected) == (10_318, [])
+
+
+@pytest.mark.parametrize("zone", ["UTC", "America/New_York"])
+def test_a_demo_change_lands_in_the_night_trough_of_real_demand(settings, zone):
+    settings.TIME_ZONE = zone
+    prepare(demo=True, say=print)
+    load("demand", shared_file("data/demand/nyc_taxi.csv").read_bytes(), process="Store card payments")
+    made = run("changes")
+    start = timezone.localtime(made.schedule.entries.get(change__number="RFC-0001").start)
+    assert 2 <= start.hour <= 5
+    assert any("continued by weekday and time of day" in warning for warning in made.warnings)
