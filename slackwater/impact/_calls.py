@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -54,10 +55,12 @@ class Calls:
             return
         enclosed_until = np.maximum.accumulate(self._nested_until[calls])
         calls = calls[np.append(True, calls[1:] >= enclosed_until[:-1])]
-        for own in np.split(calls, np.flatnonzero(np.diff(self._process_of[calls])) + 1):
-            index = self._process_of[own[0]]
+        owners, offsets, durations = self._process_of[calls], self._offsets[calls], self._durations[calls]
+        ends = (np.flatnonzero(owners[1:] != owners[:-1]) + 1).tolist()
+        for first, end in pairwise([0, *ends, len(calls)]):
+            index = owners[first]
             process, demand, slack = self._processes[index], self._demands[index], self._slacks[index]
-            yield Hit(process, demand, slack, self._offsets[own], self._durations[own], int(own[0]))
+            yield Hit(process, demand, slack, offsets[first:end], durations[first:end], int(calls[first]))
 
     def stack(self, call: int) -> list[str]:
         """The item of `call`, then its callers, out to the step that the process itself calls."""

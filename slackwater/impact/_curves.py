@@ -28,11 +28,12 @@ class Downtime(NamedTuple):
 
     def excess(self, room: Floats) -> Floats:
         """By how much the downtime is expected to exceed each of `room`."""
-        longer = np.searchsorted(self.slots, room, side="right")
-        chance = np.append(np.cumsum(self.chances[::-1])[::-1], 0.0)
-        slots = np.append(np.cumsum((self.chances * self.slots)[::-1])[::-1], 0.0)
-        excess: Floats = slots[longer] - room * chance[longer]
-        return excess.clip(min=0.0)
+        excess, short = np.zeros(len(room)), room < self.slots[-1]
+        room = room[short]
+        longer = self.slots.searchsorted(room, side="right")
+        chance, slots = self.chances[::-1].cumsum()[::-1], (self.chances * self.slots)[::-1].cumsum()[::-1]
+        excess[short] = np.maximum(0.0, slots[longer] - room * chance[longer])
+        return excess
 
 
 def allowed_starts(change: Change, horizon: int) -> NDArray[np.bool_]:
@@ -42,7 +43,8 @@ def allowed_starts(change: Change, horizon: int) -> NDArray[np.bool_]:
         allowed[change.pinned : change.pinned + 1] = True
         return allowed
     for opens, closes in [(0, horizon)] if change.windows is None else change.windows:
-        allowed[max(opens, change.earliest) : min(closes, _deadline(change, horizon) + 1)] = True
+        allowed[opens:closes] = True
+    allowed[: change.earliest] = allowed[_deadline(change, horizon) + 1 :] = False
     return allowed
 
 

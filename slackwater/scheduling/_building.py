@@ -8,11 +8,12 @@ import numpy as np
 from .._kind import Budget
 from .._limits import LINKS, SHARED_SLOTS
 from ..impact._calls import Calls
-from ..impact._curves import Downtime, allowed_starts, penalty_curve, timing_curve
+from ..impact._curves import Downtime, allowed_starts
 from ..impact._outage import Dependencies, Outage
 from ..impact._problem import Change
 from ._clock import in_time
 from ._model import Floats, Group, Ints, Link, Model, Order, Pool, Resource, inverted
+from ._pricing import cost_curve
 from ._problem import ChangesProblem
 
 
@@ -30,7 +31,7 @@ def build(problem: ChangesProblem, budget: Budget) -> Model:
     cost = np.empty((len(changes), horizon))
     for option, change in in_time(enumerate(changes), budget):
         outage = dependencies.outage(change.items)
-        cost[option] = _curve(change, Downtime.of(change), outage, calls, horizon)
+        cost[option] = cost_curve(change, Downtime.of(change), outage, calls, horizon)
         if change.duration:
             losses.add(option, outage)
 
@@ -48,13 +49,8 @@ def costs_assuming(problem: ChangesProblem, assumed: Callable[[Downtime], Downti
     cost = np.empty((len(problem.changes), problem.horizon))
     for option, change in in_time(enumerate(problem.changes), budget):
         outage = dependencies.outage(change.items)
-        cost[option] = _curve(change, assumed(Downtime.of(change)), outage, calls, problem.horizon)
+        cost[option] = cost_curve(change, assumed(Downtime.of(change)), outage, calls, problem.horizon)
     return cost
-
-
-def _curve(change: Change, downtime: Downtime, outage: Outage, calls: Calls, horizon: int) -> Floats:
-    penalties = (penalty_curve(hit, downtime, horizon) for hit in calls.hits(outage.causes))
-    return sum(penalties, timing_curve(change, downtime, horizon))
 
 
 def _starts(problem: ChangesProblem, carriers: dict[str, list[int]], budget: Budget) -> list[Ints]:

@@ -38,14 +38,14 @@ class Core:
     model: Model
 
 
-def first_plan(model: Model, narrow: Model, budget: Budget) -> Plan | Core | None:
+def first_plan(model: Model, narrow: Model, budget: Budget, greedy_budget: Budget) -> Plan | Core | None:
     """A plan for `narrow`, which is `model` narrowed. None if the effort ran out with neither a plan nor a proof."""
     if not all(narrow.carriers):
         suspects = _nearest_to_stuck_task(model, narrow)
         return _shrunk(model, _infeasible_prefix(model, suspects, 1, budget) or suspects, 1, budget)
-    cheapest = cheapest_first(narrow, budget)
+    cheapest = cheapest_first(narrow, greedy_budget)
     greedy = Search(narrow, rules_of(narrow, cheapest, narrow.starts), [budget.seed])
-    greedy.construct(urgent_first(narrow), budget)
+    greedy.construct(urgent_first(narrow), greedy_budget)
     if (plan := greedy.repair(_REPAIR_WORK * len(model.tasks), budget.share(0.5))) is not None:
         return plan
     if (overloaded := overloaded_part(model, budget)) is not None:

@@ -16,6 +16,7 @@ from ._feasibility import Core, first_plan
 from ._improving import Improver
 from ._model import UNUSED, Floats, Model, Plan
 from ._narrowing import narrowed
+from ._pricing import compile_pricing
 from ._problem import ChangesProblem
 from ._relaxation import Relaxation
 from ._search import Search, packing_search
@@ -53,6 +54,7 @@ def compile_kernels() -> None:
     """Run every kernel once, on one change that has one start."""
     model = Model(1, ["change"], np.zeros((1, 1)), [np.zeros(1, np.int32)], [1], [(0,)], ["change"], [])
     budget, rules = Budget(0), rules_of(model, model.starts, model.starts)
+    compile_pricing()
     packing_search(model, [0], budget)
     Search(model, rules, [0]).anneal(np.zeros(1, np.int64), 1.0, 1.0, budget, Event())
     Relaxation(model).bound()
@@ -67,14 +69,15 @@ def _schedule(
     """Plan by the true costs, or by those that a baseline believes in. The objective is always the true cost."""
     if not problem.changes:
         return Outcome("optimal", 0.0, 0.0, {"starts": {}})
-    budget = _with_reserve(problem, budget)
+    # The steps up to the greedy plan are short, so they may go on closer to the deadline.
+    opening, budget = _with_reserve(problem, budget, 0.4), _with_reserve(problem, budget, 1.0)
     try:
-        model = build(problem, budget)
+        model = build(problem, opening)
         if conflicts := without_any_start(problem, model):
             return Outcome("infeasible", plan={"starts": {}}, conflicts=conflicts)
         believed = model if believed_costs is None else replace(model, cost=believed_costs())
-        narrow = narrowed(believed, budget)
-        plan = first_plan(model, narrow, budget)
+        narrow = narrowed(believed, opening)
+        plan = first_plan(model, narrow, budget, opening)
     except OutOfTimeError:
         plan = None
     if plan is None:
@@ -90,12 +93,12 @@ def _schedule(
     return Outcome("optimal", cost, cost, starts) if best.proven else Outcome("feasible", cost, best.bound, starts)
 
 
-def _with_reserve(problem: ChangesProblem, budget: Budget) -> Budget:
+def _with_reserve(problem: ChangesProblem, budget: Budget, share: float) -> Budget:
     """Stop early enough for the step in hand, which takes longer on a larger problem, and for the result."""
     if budget.deadline is None:
         return budget
     longest_step = _SECONDS_PER_SLOT * len(problem.changes) * problem.horizon + _SECONDS_PER_BURST
-    reserve = min(longest_step, budget.remaining() / 4) + min(0.5, budget.remaining() / 25)
+    reserve = share * min(longest_step, budget.remaining() / 4) + min(0.5, budget.remaining() / 25)
     return replace(budget, deadline=budget.deadline - reserve)
 
 
