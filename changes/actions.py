@@ -2,13 +2,12 @@
 
 from typing import Any
 
-from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from changes.models import Change, Schedule
-from changes.terms import state_of, surroundings, terms_of, with_links
-from core import wording
+from changes.models import Change, Schedule, Window
+from changes.obstacles import is_frozen, why_not_now
+from changes.terms import concerned_by, terms_of, why_stale, with_links
 from core.actions.base import Actor, action
 from core.actions.proposals import decisions, lock_name
 from core.actions.runs import request_run
@@ -16,12 +15,6 @@ from core.errors import Refused, Stale
 
 Status = Change.Status
 
-_CAUSES = {
-    "estate": _("The estate has changed since it was planned."),
-    "processes": _("A business process has changed since it was planned."),
-    "teams": _("A team’s capacity has changed since it was planned."),
-    "windows": _("A window or freeze has changed since it was planned."),
-}
 _BY_AN_EDITOR: dict[str, Any] = {"permission": "changes.change_change", "locks": [lock_name(Schedule)]}
 
 
@@ -36,13 +29,19 @@ def change_saved(actor: Actor, change: Change, created: bool) -> None:
             _unschedule(change, Status.REQUESTED)
 
 
+def window_saved(actor: Actor, window: Window, created: bool) -> None:
+    """A freeze also holds for what has been approved already."""
+    scheduled = with_links(Change.objects.filter(status=Status.SCHEDULED))
+    for change in scheduled if window.kind == Window.Kind.FREEZE else []:
+        if change.planned_start and is_frozen(change, change.planned_start, window):
+            _unschedule(change, Status.REQUESTED)
+
+
 @action(_("Start"), statuses=[Status.SCHEDULED], prominent=True, **_BY_AN_EDITOR)
 def start(actor: Actor, change: Change) -> None:
     """Record that work on a scheduled change has begun."""
-    if unfinished := change.after.filter(status__in=Change.OPEN):
-        raise Refused(_("It must wait for %s.") % wording.listing(unfinished))
-    if holders := Change.objects.filter(status=Status.STARTED, items__in=change.items.all()).distinct():
-        raise Refused(_("One of its items is still held by %s.") % wording.listing(holders))
+    if reason := why_not_now(change):
+        raise Refused(reason)
     change.status, change.started_at = Status.STARTED, timezone.now()
     change.save()
 
@@ -66,21 +65,10 @@ def _unschedule(change: Change, status: str) -> None:
 
 
 def _put_in_force(schedule: Schedule) -> None:
-    assumed = Change.objects.filter(pk__in=schedule.assumptions["changes"])
-    relevant = Change.objects.filter(Q(pk__in=assumed) | Q(status__in=[Status.SCHEDULED, Status.STARTED]))
-    changes = list(with_links(relevant.order_by("id")).select_for_update(of=["self"], no_key=True))
+    changes = list(concerned_by(schedule).select_for_update(of=["self"], no_key=True))
+    if cause := why_stale(schedule):
+        raise Stale(cause)
     starts = dict(schedule.entries.values_list("change", "start"))
-
-    now = timezone.now()
-    for change in changes:
-        if state_of(change) != schedule.assumptions["changes"].get(str(change.pk)):
-            raise Stale(_("%s has changed since it was planned.") % change.number)
-        if starts.get(change.pk, now) < now and starts[change.pk] not in (change.planned_start, change.pinned_start):
-            raise Stale(_("The start proposed for %s has passed.") % change.number)
-    for name, state in surroundings(assumed).items():
-        if state != schedule.assumptions["surroundings"].get(name):
-            raise Stale(_CAUSES[name])
-
     for change in changes:
         if change.pk in starts:
             change.status, change.planned_start = Status.SCHEDULED, starts[change.pk]

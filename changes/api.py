@@ -44,10 +44,11 @@ class ImpactCosts(ReadOnlyResource):
 
 class ScheduleEntrySerializer(RecordSerializer):
     number = serializers.CharField(source="change.number", read_only=True)
+    withdrawn = serializers.BooleanField(read_only=True, help_text="It has lost this start since the approval.")
 
     class Meta:
         model = ScheduleEntry
-        fields = ["change", "number", "start", "end", "cost", "baseline_start", "baseline_cost", "reason"]
+        fields = ["change", "number", "start", "end", "cost", "baseline_start", "baseline_cost", "reason", "withdrawn"]
 
 
 class ScheduleSerializer(ProposalSerializer):

@@ -2,20 +2,24 @@
 
 from typing import Any
 
+from django.db.models import F
 from django.http import HttpRequest
 from django.utils import timezone
 
-from changes.models import Change, ImpactCost, Schedule
+from changes.models import Change, ImpactCost, Schedule, ScheduleEntry
+from changes.terms import why_stale
 from core.panels import standing
 
 
 def schedule(request: HttpRequest) -> dict[str, Any]:
     context = standing(Schedule)
-    shown = context["shown"]
-    upcoming = shown.entries.filter(end__gte=timezone.now(), change__status__in=Change.OPEN) if shown else None
+    entries = ScheduleEntry.objects.filter(schedule=context["shown"], change__status__in=Change.OPEN)
+    if not context["proposed"]:
+        entries = entries.filter(change__planned_start=F("start"))
     return context | {
-        "upcoming": [] if upcoming is None else upcoming.select_related("change")[:4],
+        "upcoming": entries.filter(end__gte=timezone.now()).select_related("change")[:4],
         "unscheduled": Change.objects.filter(status=Change.Status.REQUESTED).count(),
+        "outdated": context["proposed"] and why_stale(context["proposed"]),
     }
 
 

@@ -4,7 +4,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from changes import actions, panels, reports
-from changes.models import Change, Schedule
+from changes.models import Change, Schedule, Window
 from core import registry, roles
 from core.registry import Grants, Menu, MenuEntry, Panel, RunKind
 
@@ -27,7 +27,7 @@ registry.run_kinds["changes"] = RunKind(
     page=Schedule.page_of,
     time_limit=10,
 )
-registry.follow_ups.append((Change, actions.change_saved))
+registry.follow_ups += [(Change, actions.change_saved), (Window, actions.window_saved)]
 registry.demos.append("changes.demo.generate")
 registry.grants["changes"] = Grants(
     views=dict.fromkeys(("change", "window", "impactcost", "schedule"), roles.READERS),

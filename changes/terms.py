@@ -1,8 +1,10 @@
 """What a price or a planned start depends on, as digests that show whether it still holds."""
 
-from django.db.models import Prefetch, QuerySet
+from django.db.models import Prefetch, Q, QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext as _
 
-from changes.models import Change, Window
+from changes.models import Change, Schedule, Window
 from cmdb.models import Item, Pool, Process, ProcessStep, Relation
 from core.digests import digest
 from core.models import Team
@@ -55,3 +57,27 @@ def surroundings(changes: QuerySet[Change]) -> dict[str, str]:
         ],
     }
     return {name: digest([list(rows.order_by("id")) for rows in queries]) for name, queries in tables.items()}
+
+
+def concerned_by(schedule: Schedule) -> QuerySet[Change]:
+    """The changes that it was planned with, and any others that now have a start."""
+    placed = Q(status__in=[Change.Status.SCHEDULED, Change.Status.STARTED])
+    return with_links(Change.objects.filter(Q(pk__in=schedule.assumptions["changes"]) | placed).order_by("id"))
+
+
+def why_stale(schedule: Schedule) -> str | None:
+    """Why a proposal can no longer be approved."""
+    now, starts = timezone.now(), dict(schedule.entries.values_list("change", "start"))
+    for change in concerned_by(schedule):
+        if state_of(change) != schedule.assumptions["changes"].get(str(change.pk)):
+            return _("%s has changed since it was planned.") % change.number
+        if starts.get(change.pk, now) < now and starts[change.pk] not in (change.planned_start, change.pinned_start):
+            return _("The start proposed for %s has passed.") % change.number
+    causes = {
+        "estate": _("The estate has changed since it was planned."),
+        "processes": _("A business process has changed since it was planned."),
+        "teams": _("A team’s capacity has changed since it was planned."),
+        "windows": _("A window or freeze has changed since it was planned."),
+    }
+    today = surroundings(Change.objects.filter(pk__in=schedule.assumptions["changes"]))
+    return next((causes[name] for name in causes if today[name] != schedule.assumptions["surroundings"][name]), None)

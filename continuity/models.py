@@ -38,6 +38,8 @@ class Service(Named):
 
 @tracked()
 class Scenario(Named):
+    edit_locks = ("scenarios",)
+
     description = models.TextField(blank=True)
     probability_percent = fields.percent(
         _("chance (%)"), help_text=_("Within one year. All scenarios together come to at most 100.")

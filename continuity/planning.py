@@ -8,7 +8,7 @@ import slackwater
 from continuity.models import Plan
 from continuity.terms import assumptions, read_problem
 from core import wording
-from core.actions.proposals import propose
+from core.actions.proposals import propose, withdraw
 from core.runs.snapshot import Snapshot, describe
 
 BASELINE_SECONDS = 5.0
@@ -36,6 +36,7 @@ class PlanSnapshot(Snapshot):
 
     def record(self, result: dict[str, Any]) -> list[str]:
         if not self.problem["services"]:
+            withdraw(Plan, self.run)
             return [_("There are no critical services, so there is nothing to plan.")]
         sites = {site["id"]: site for site in self.problem["sites"]}
         responses = [self._response(scenario, result, sites) for scenario in self.problem["scenarios"]]

@@ -1,6 +1,7 @@
 """`solve`: finds a problem's kind and method, validates, keeps the clock and shapes the result."""
 
 import functools
+import gc
 import importlib
 import math
 import numbers
@@ -93,6 +94,8 @@ def _load_method(target: str) -> Callable[[Any, "Budget"], "Outcome"]:
     module = importlib.import_module(module_name)
     if hasattr(module, "compile_kernels"):
         module.compile_kernels()
+    # Loading leaves so much garbage that collecting it during the first search would overrun a short time limit.
+    gc.collect()
     search: Callable[[Any, Budget], Outcome] = getattr(module, function_name)
     return search
 

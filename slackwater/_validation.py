@@ -6,12 +6,13 @@ from collections.abc import Collection, Iterable, Mapping
 from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, Strict, ValidationError, model_validator
-from pydantic_core import ErrorDetails
+from pydantic_core import ErrorDetails, PydanticCustomError
 
 from ._errors import Path, ProblemError
 
 # Keeps every sum and product of a problem's numbers finite, and every whole number exact as a float.
 LARGEST = 10**15
+_IRREGULAR = frozenset((type(None), set, frozenset))
 
 
 def _whole_float_as_int(value: Any) -> Any:
@@ -46,9 +47,13 @@ class Record(BaseModel):
 
     @model_validator(mode="before")
     @classmethod
-    def _drop_optional_nulls(cls, data: Any) -> Any:
-        if not isinstance(data, dict) or not any(value is None for value in data.values()):
+    def _drop_nulls_and_refuse_sets(cls, data: Any) -> Any:
+        if not isinstance(data, dict) or _IRREGULAR.isdisjoint(map(type, data.values())):
             return data
+        for key, value in data.items():
+            if isinstance(value, set | frozenset):
+                # Its order differs from one process to the next, and so would the result.
+                raise PydanticCustomError("set", "should be a list, not a set", {"field": key})
         fields = cls.model_fields
         return {
             key: value
@@ -107,6 +112,8 @@ def _first_fault(faults: list[ErrorDetails]) -> ProblemError:
             missing = [str(f["loc"][-1]) for f in faults if f["type"] == "missing" and f["loc"][:-1] == path[:-1]]
             close = difflib.get_close_matches(str(path[-1]), missing, n=1)
             reason = f"unknown field; did you mean {close[0]!r}?" if close else "unknown field"
+        case "set":
+            path, reason = (*path, fault["ctx"]["field"]), fault["msg"]
         case "missing":
             reason = "is required"
         case "model_type" | "dict_type":

@@ -15,7 +15,8 @@ from changes.models import Change, ImpactCost, Window
 from changes.models.windows import DAY_CHOICES, DAY_CODES
 from core import wording
 from core.admin import columns
-from core.admin.base import SOURCE_FIELDSET, NamedAdmin, RecordAdmin, RecordForm
+from core.admin.base import SOURCE_FIELDSET, NamedAdmin, RecordAdmin
+from core.admin.forms import RecordForm
 
 from .results import impact_context
 

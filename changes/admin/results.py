@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from changes import actions
 from changes.charts import cost_chart
 from changes.models import Change, ImpactCost, Schedule
-from changes.terms import terms_of
+from changes.terms import terms_of, why_stale
 from core import wording
 from core.admin import columns
 from core.admin.base import ResultAdmin
@@ -53,4 +53,7 @@ class ScheduleAdmin(ProposalAdmin):
     overview_template = "changes/schedule.html"
 
     def overview(self, request: HttpRequest, row: Schedule) -> dict[str, Any]:
-        return super().overview(request, row) | {"entries": row.entries.select_related("change__team")}
+        return super().overview(request, row) | {
+            "entries": row.entries.select_related("change__team"),
+            "outdated": why_stale(row) if row.status == Schedule.Status.PROPOSED else None,
+        }

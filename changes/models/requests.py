@@ -28,6 +28,8 @@ class Change(Synced):
     WAITING = (Status.REQUESTED, Status.SCHEDULED)
     OPEN = (*WAITING, Status.STARTED)
 
+    edit_locks = ("changes.schedule",)
+
     number = models.CharField(max_length=64, unique=True, blank=True, help_text=_("Left empty, the next free one."))
     title = models.CharField(max_length=300)
     description = models.TextField(blank=True)
@@ -100,7 +102,10 @@ class Change(Synced):
     def why_not_editable(self) -> str | None:
         if self.status in self.WAITING:
             return None
-        return gettext("A change cannot be edited once it has started or been cancelled.")
+        return gettext("A change cannot be edited or deleted once it has started or been cancelled.")
+
+    def clean(self) -> None:
+        fields.require_number(self)
 
     def clean_links(self, links: Links) -> None:
         if not self.pk:

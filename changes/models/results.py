@@ -64,3 +64,8 @@ class ScheduleEntry(Record):
     @property
     def saving(self) -> float:
         return self.baseline_cost - self.cost
+
+    @property
+    def withdrawn(self) -> bool:
+        """Whether the change has lost this start since the schedule came into force."""
+        return self.schedule.status == Schedule.Status.IN_FORCE and self.change.planned_start != self.start

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
+from functools import cached_property
 from zoneinfo import ZoneInfo
 
 from django.contrib.postgres.fields import ArrayField
@@ -24,6 +25,8 @@ class Window(Named):
     class Kind(models.TextChoices):
         MAINTENANCE = "maintenance", _("Maintenance window")
         FREEZE = "freeze", _("Freeze")
+
+    edit_locks = ("changes.schedule",)
 
     kind = models.CharField(
         max_length=12,
@@ -60,6 +63,14 @@ class Window(Named):
                 _("Give either weekdays with an opening and a closing time, or only from and until."),
             ),
         ]
+
+    def covers(self, item: Item) -> bool:
+        items, classes = self._scope
+        return item.pk in items or item.item_class_id in classes or not (items or classes)
+
+    @cached_property
+    def _scope(self) -> tuple[set[int], set[int]]:
+        return {item.pk for item in self.items.all()}, {item_class.pk for item_class in self.item_classes.all()}
 
     def periods(self, start: datetime, end: datetime) -> Iterator[tuple[datetime, datetime]]:
         """Its open periods, cut to `start` and `end`."""

@@ -1,6 +1,7 @@
 """Open changes and their surroundings, in the slots and ids of the decision library."""
 
 from collections import Counter
+from collections.abc import Iterable
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -26,11 +27,9 @@ class OpenChanges:
         self.warnings: list[str] = []
         changes = with_links(Change.objects.filter(status__in=Change.OPEN).order_by("id"))
         self.rows = {change.number: change for change in changes}
-        self._notice_ends = now + timedelta(hours=settings.CHANGE_NOTICE_HOURS)
+        self._without_notice: set[str] = set()
         self._windows = Windows(self.timeline, max((change.duration for change in changes), default=timedelta()))
-        self._started = [change for change in changes if change.started_at]
-        self.entries = {number: self._entry(change) for number, change in self.rows.items()}
-        self._accept_what_has_started()
+        self._make_entries()
 
     def problem(self, kind: str, entries: list[dict[str, Any]]) -> dict[str, Any]:
         processes = read_processes(self.timeline)
@@ -53,7 +52,9 @@ class OpenChanges:
         """The start that planning may not move: begun, pinned, or approved and about to begin."""
         if change.started_at:
             return change.started_at
-        start = change.pinned_start or (change.planned_start if self._is_imminent(change) else None)
+        held = change.number not in self._without_notice
+        imminent = held and change.planned_start and change.planned_start < self._notice_ends(change)
+        start = change.pinned_start or (change.planned_start if imminent else None)
         return start if start and start + change.duration > self.now else None
 
     def first_start(self, number: str) -> int | None:
@@ -79,33 +80,38 @@ class OpenChanges:
             return _("its pinned start has passed")
         if change.deadline and change.deadline < self.timeline.moment(self.timeline.first_slot_from(self.now)):
             return _("its latest start has passed")
+        entry = self.entries[number]
+        if entry["earliest"] > entry.get("deadline", entry["earliest"]):
+            return (
+                _("starts are %d minutes apart, and none lies between its earliest and latest") % settings.SLOT_MINUTES
+            )
         if self.first_start(number) is None:
             return _("no window is open, and free of freezes, between its earliest and latest start")
         return None
 
-    def _is_imminent(self, change: Change) -> bool:
-        """Approved and about to begin, unless a change that runs late or early has got in its way."""
-        start = change.planned_start
-        if start is None or start >= self._notice_ends:
-            return False
+    def waive_notice(self, numbers: Iterable[str]) -> bool:
+        """Let these start at once, or move though they are about to start. Returns whether that frees any."""
+        before = self.entries
+        self._without_notice.update(numbers)
+        self._make_entries()
+        return self.entries != before
 
-        def overlaps(other: Change, other_start: datetime | None, until: datetime | None = None) -> bool:
-            if other_start is None:
-                return False
-            return other_start < start + change.duration and start < max(other_start + other.duration, until or start)
+    def _notice_ends(self, change: Change) -> datetime:
+        """Notice gives people time to approve and prepare, but must not cost a change its last chance."""
+        hours = 0 if change.number in self._without_notice else settings.CHANGE_NOTICE_HOURS
+        return self.now + timedelta(hours=hours)
 
-        next_slot = self.timeline.moment(1)
-        return not any(
-            overlaps(other, other.started_at, next_slot) and not overlaps(other, other.planned_start)
-            for other in self._started
-        )
+    def _make_entries(self) -> None:
+        self.entries = {number: self._entry(change) for number, change in self.rows.items()}
+        self._accept_what_has_started()
 
     def _accept_what_has_started(self) -> None:
         """Work under way is a fact even where it breaks a rule, and must not make all planning impossible.
 
         So the change that runs longest holds the items of them all, and a team counts only as many as it may run.
         """
-        started = sorted(self._started, key=lambda change: -self.entries[change.number]["duration"])
+        started = [change for change in self.rows.values() if change.started_at]
+        started.sort(key=lambda change: -self.entries[change.number]["duration"])
         held = list(dict.fromkeys(item for change in started for item in self.entries[change.number]["items"]))
         running: Counter[int] = Counter()
         for change in started:
@@ -146,10 +152,9 @@ class OpenChanges:
         def earliest(bound: datetime) -> int:
             return timeline.first_slot_from(max(bound, change.earliest or bound))
 
-        # Notice gives people time to approve and prepare, but must not cost a change its last chance.
         last = min(entry.get("deadline", timeline.horizon), timeline.horizon - 1)
         spans = entry.get("windows", [[0, timeline.horizon]])
-        with_notice = earliest(self._notice_ends)
+        with_notice = earliest(self._notice_ends(change))
         fits = any(max(opens, with_notice) <= min(last, closes - 1) for opens, closes in spans)
         entry["earliest"] = with_notice if fits else earliest(self.now)
         return entry

@@ -11,7 +11,7 @@ import slackwater
 from changes.models import Change, Schedule, ScheduleEntry
 from changes.terms import state_of, surroundings
 from core import wording
-from core.actions.proposals import propose
+from core.actions.proposals import propose, withdraw
 from core.errors import Stale
 from core.runs.snapshot import Snapshot, describe
 
@@ -21,19 +21,21 @@ from .problem import OpenChanges, left_out
 class ScheduleSnapshot(Snapshot):
     def read(self) -> dict[str, Any]:
         self.changes = changes = OpenChanges(timezone.now())
-        obstacles = self._obstacles()
-        entries = [
-            entry | {"after": self._waits_for(changes.rows[number])}
-            for number, entry in changes.entries.items()
-            if number not in obstacles
-        ]
+        self.obstacles = self._obstacles()
         self.assumptions = {
             "changes": {str(change.pk): state_of(change) for change in changes.rows.values()},
             "surroundings": surroundings(Change.objects.filter(status__in=Change.OPEN)),
         }
-        problem = changes.problem("changes", entries)
-        self.warnings += changes.warnings + left_out(obstacles)
+        problem = changes.problem("changes", self._entries())
+        self.warnings += changes.warnings + left_out(self.obstacles)
         return problem
+
+    def _entries(self) -> list[dict[str, Any]]:
+        return [
+            entry | {"after": self._waits_for(self.changes.rows[number])}
+            for number, entry in self.changes.entries.items()
+            if number not in self.obstacles
+        ]
 
     def _waits_for(self, change: Change) -> list[dict[str, str]]:
         firsts = [] if change.started_at else change.after.all()
@@ -51,8 +53,13 @@ class ScheduleSnapshot(Snapshot):
         return obstacles
 
     def solve(self) -> dict[str, Any]:
+        """Notice is our own rule, so it gives way for the changes that it would otherwise bring into conflict."""
+        result = super().solve()
+        while self.changes.waive_notice(key for conflict in result.get("conflicts", []) for key in conflict["ids"]):
+            self.problem = self.problem | {"changes": self._entries()}
+            result = super().solve()
         self.priced = slackwater.solve(self.problem | {"kind": "impact"})["changes"]
-        return super().solve()
+        return result
 
     def explain(self, conflict: dict[str, Any]) -> str:
         """The library speaks of times as slots."""
@@ -81,6 +88,7 @@ class ScheduleSnapshot(Snapshot):
             raise Stale(_("A change was deleted."))
         entries = [self._entry(change, result["starts"][change.number]) for change in rows if not change.started_at]
         if not entries:
+            withdraw(Schedule, self.run)
             return [_("No change is waiting that could be scheduled.")]
         cost = sum(entry.cost for entry in entries)
         schedule = Schedule(

@@ -1,13 +1,11 @@
 """The starts that maintenance windows and freezes leave to a change."""
 
-from dataclasses import dataclass
 from datetime import timedelta
 
 import numpy as np
 from numpy.typing import NDArray
 
 from changes.models import Change, Window
-from cmdb.models import Item
 from cmdb.planning.timeline import Timeline
 
 Slots = NDArray[np.bool_]
@@ -16,45 +14,36 @@ Slots = NDArray[np.bool_]
 _BEYOND_HORIZON = timedelta(days=7)
 
 
-@dataclass(frozen=True)
-class _Rule:
-    items: set[int]
-    classes: set[int]
-    slots: Slots
-
-    def covers(self, item: Item) -> bool:
-        return item.pk in self.items or item.item_class_id in self.classes or not (self.items or self.classes)
-
-
 class Windows:
     def __init__(self, timeline: Timeline, longest_change: timedelta) -> None:
         self._timeline = timeline
         self._length = timeline.first_slot_from(timeline.end + _BEYOND_HORIZON + longest_change)
         windows = Window.objects.prefetch_related("items", "item_classes")
-        self._maintenance = [self._rule(window) for window in windows if window.kind == Window.Kind.MAINTENANCE]
-        self._freezes = [self._rule(window) for window in windows if window.kind == Window.Kind.FREEZE]
+        self._maintenance = {
+            window: self._slots(window) for window in windows if window.kind == Window.Kind.MAINTENANCE
+        }
+        self._freezes = {window: self._slots(window) for window in windows if window.kind == Window.Kind.FREEZE}
 
     def starts(self, change: Change, duration: int) -> list[list[int]] | None:
         """Spans [opens, closes) in which it may start, or None if nothing restricts it."""
         allowed, frozen = np.ones(self._length, dtype=bool), np.zeros(self._length, dtype=bool)
         for item in change.items.all():
-            if windows := [rule.slots for rule in self._maintenance if rule.covers(item)]:
+            if windows := [slots for window, slots in self._maintenance.items() if window.covers(item)]:
                 allowed &= np.any(windows, axis=0)
-            for freeze in self._freezes:
+            for freeze, slots in self._freezes.items():
                 if freeze.covers(item):
-                    frozen |= freeze.slots
+                    frozen |= slots
         for begins, ends in _spans(frozen):
             allowed[max(0, begins - duration + 1) : ends] = False
         return None if allowed.all() else [span for span in _spans(allowed) if span[0] < self._timeline.horizon]
 
-    def _rule(self, window: Window) -> _Rule:
+    def _slots(self, window: Window) -> Slots:
         timeline, slots = self._timeline, np.zeros(self._length, dtype=bool)
         # A slot is frozen if a freeze touches it, but open only if it begins inside a window.
         first_slot = timeline.slot_of if window.kind == Window.Kind.FREEZE else timeline.first_slot_from
         for opens, closes in window.periods(timeline.origin, timeline.moment(self._length)):
             slots[first_slot(opens) : timeline.first_slot_from(closes)] = True
-        items, classes = window.items.all(), window.item_classes.all()
-        return _Rule({item.pk for item in items}, {item_class.pk for item_class in classes}, slots)
+        return slots
 
 
 def _spans(slots: Slots) -> list[list[int]]:

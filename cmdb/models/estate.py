@@ -42,6 +42,7 @@ class Item(Named):
     """A configuration item."""
 
     history_parts = ("relations", "pools")
+    edit_locks = ("relations",)  # its page edits them too
 
     item_class = models.ForeignKey(ItemClass, models.PROTECT, related_name="items", verbose_name=_("class"))
     site = models.ForeignKey(Site, models.PROTECT, null=True, blank=True, related_name="items")
@@ -62,6 +63,8 @@ class Relation(Synced):
     class Kind(models.TextChoices):
         NEEDS = "needs", _("needs")
         CALLS = "calls", _("calls")
+
+    edit_locks = ("relations",)
 
     item = models.ForeignKey(Item, models.CASCADE, related_name="relations")
     kind = models.CharField(

@@ -6,14 +6,23 @@ from typing import Any
 from django.db import models
 
 from core import registry
+from core.errors import Refused
+from core.locking import lock
+from core.models import Record
 
 from .base import Actor
 
 
-def hold(model: type[models.Model], pk: Any) -> None:
-    """Lock a row before it is read for an edit, so that saving it cannot undo an action that came between."""
+def hold(model: type[Record], pk: Any = None) -> None:
+    """Call this in an edit's transaction before anything is read, so that what it checks still holds when it saves."""
+    lock(*model.edit_locks)
     with suppress(ValueError, TypeError):
         list(model._default_manager.filter(pk=pk).order_by().select_for_update(no_key=True).values("pk"))
+
+
+def require_editable(row: Record) -> None:
+    if reason := row.why_not_editable():
+        raise Refused(reason)
 
 
 def saved(actor: Actor, row: models.Model, *, created: bool) -> None:

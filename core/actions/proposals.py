@@ -9,7 +9,7 @@ from unfold.widgets import UnfoldAdminTextInputWidget
 
 from core.errors import Refused, Stale
 from core.locking import lock
-from core.models import Approval, Proposal
+from core.models import Approval, Proposal, Run
 
 from .base import Action, Actor
 from .runs import request_run
@@ -35,6 +35,13 @@ def propose(proposal: Proposal) -> None:
     else:
         current.filter(status=Status.PROPOSED).update(status=Status.SUPERSEDED)
     proposal.save()
+
+
+def withdraw(model: type[Proposal], run: Run) -> None:
+    """For a run that found nothing to plan: an earlier proposal that still waits has lost its point."""
+    lock(lock_name(model))
+    waiting = model._default_manager.filter(status=Status.PROPOSED, run__started_at__lt=run.started_at)
+    waiting.update(status=Status.SUPERSEDED)
 
 
 def decisions(model: type[Proposal], put_in_force: Callable[[Any], None]) -> tuple[Action, Action]:

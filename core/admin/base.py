@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import Any, ClassVar
 
-from django import forms
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.db import IntegrityError
@@ -23,6 +22,8 @@ from core.actions.base import Action
 from core.errors import Refused, explain_clash
 from core.models import Record, User
 
+from .forms import RecordForm
+
 SOURCE_FIELDSET = (_("Source"), {"classes": ["collapse"], "fields": [("source", "external_id")]})
 _MOST_LISTED = 50
 
@@ -30,17 +31,6 @@ _MOST_LISTED = 50
 def signed_in(request: HttpRequest) -> User:
     assert isinstance(request.user, User)
     return request.user
-
-
-class RecordForm(forms.ModelForm):
-    def _post_clean(self) -> None:
-        super()._post_clean()  # type: ignore[misc]
-        if not self.errors:
-            links = {link.name: list(self.cleaned_data.get(link.name, ())) for link in self.instance._meta.many_to_many}
-            try:
-                self.instance.clean_links(links)
-            except forms.ValidationError as error:
-                self.add_error(None, error)
 
 
 class Inline(unfold.TabularInline):
@@ -54,6 +44,7 @@ class RecordAdmin(unfold.ModelAdmin):
     formfield_overrides: ClassVar[Any] = {TextField: {"widget": UnfoldAdminTextareaWidget(attrs={"rows": 3})}}
     list_per_page = 50
     list_before_template = "core/list_intro.html"
+    change_form_before_template = "core/stored_state.html"
     change_form_outer_before_template = "core/overview.html"
 
     intro: ClassVar[Any] = ""  # above the list
@@ -70,6 +61,9 @@ class RecordAdmin(unfold.ModelAdmin):
 
     def has_change_permission(self, request: HttpRequest, obj: Record | None = None) -> bool:
         return bool(super().has_change_permission(request, obj)) and not (obj and obj.why_not_editable())
+
+    def has_delete_permission(self, request: HttpRequest, obj: Record | None = None) -> bool:
+        return bool(super().has_delete_permission(request, obj)) and not (obj and obj.why_not_editable())
 
     def get_urls(self) -> list[URLPattern]:
         name = f"{self.opts.app_label}_{self.opts.model_name}_act"
@@ -92,8 +86,10 @@ class RecordAdmin(unfold.ModelAdmin):
         return response
 
     def _changeform_view(self, request: HttpRequest, object_id: str | None, *args: Any) -> HttpResponse:
-        if request.method == "POST" and object_id:
+        if request.method == "POST" and self.has_change_permission(request):
             edits.hold(self.model, object_id)
+            if object_id and (row := self.get_object(request, object_id)):
+                edits.require_editable(row)
         response: HttpResponse = super()._changeform_view(request, object_id, *args)
         return response
 
@@ -107,6 +103,7 @@ class RecordAdmin(unfold.ModelAdmin):
     def get_deleted_objects(self, objs: Any, request: HttpRequest) -> tuple[Any, ...]:
         """Whoever may delete a row may delete its parts, which are counted but not listed."""
         _listed, counts, _permissions, protected = super().get_deleted_objects(objs, request)
+        protected += [f"{row}: {reason}" for row in objs if (reason := row.why_not_editable())]
         return [str(row) for row in objs[:_MOST_LISTED]], counts, set(), protected[:_MOST_LISTED]
 
     def history_view(self, request: HttpRequest, object_id: str, extra_context: Any = None) -> HttpResponse:

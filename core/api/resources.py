@@ -8,6 +8,7 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import QuerySet
+from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema
 from rest_framework import decorators, mixins, serializers, viewsets
 from rest_framework.request import Request
@@ -16,7 +17,6 @@ from rest_framework.response import Response
 from core import history
 from core.actions import edits
 from core.actions.base import Action
-from core.errors import Refused
 
 from .access import ByRole, caller
 from .serializers import StrictSerializer
@@ -44,6 +44,17 @@ class ReadOnlyResource(viewsets.ReadOnlyModelViewSet):
         if cls.queryset is not None and history.is_tracked(cls.queryset.model):
             cls.history = _history_route()  # type: ignore[attr-defined]
 
+    def list(self, request: Request, *args: Any, **kwargs: Any) -> Response:
+        # A misspelt filter would otherwise pass for a list in which every row matches.
+        filters = getattr(self, "filterset_fields", [])
+        lookups = filters if isinstance(filters, Mapping) else dict.fromkeys(filters, ("exact",))
+        known = [f"{name}__{lookup}".removesuffix("__exact") for name in lookups for lookup in lookups[name]]
+        known += ["search"] * hasattr(self, "search_fields")
+        if unknown := set(request.query_params) - {*known, "cursor", "page_size", "format"}:
+            message = _("Unknown filter. The filters are: %s.") % ", ".join(known)
+            raise ValidationError(dict.fromkeys(sorted(unknown), message))
+        return super().list(request, *args, **kwargs)
+
     def get_queryset(self) -> QuerySet[Any]:
         rows: QuerySet[Any] = super().get_queryset()
         return rows if getattr(self, "swagger_fake_view", False) else rows & rows.model.visible_to(self.request.user)
@@ -51,15 +62,26 @@ class ReadOnlyResource(viewsets.ReadOnlyModelViewSet):
 
 class Resource(mixins.CreateModelMixin, mixins.UpdateModelMixin, mixins.DestroyModelMixin, ReadOnlyResource):
     @transaction.atomic
-    def perform_create(self, serializer: Any) -> None:
-        edits.saved(caller(self.request), serializer.save(), created=True)
+    def create(self, request: Request, *args: Any, **kwargs: Any) -> Response:
+        edits.hold(self.get_queryset().model)
+        return super().create(request, *args, **kwargs)
 
     @transaction.atomic
     def update(self, request: Request, *args: Any, **kwargs: Any) -> Response:
-        edits.hold(self.get_queryset().model, kwargs["pk"])
-        if reason := self.get_object().why_not_editable():
-            raise Refused(reason)
+        self._hold_editable()
         return super().update(request, *args, **kwargs)
+
+    @transaction.atomic
+    def destroy(self, request: Request, *args: Any, **kwargs: Any) -> Response:
+        self._hold_editable()
+        return super().destroy(request, *args, **kwargs)
+
+    def _hold_editable(self) -> None:
+        edits.hold(self.get_queryset().model, self.kwargs["pk"])
+        edits.require_editable(self.get_object())
+
+    def perform_create(self, serializer: Any) -> None:
+        edits.saved(caller(self.request), serializer.save(), created=True)
 
     def perform_update(self, serializer: Any) -> None:
         edits.saved(caller(self.request), serializer.save(), created=False)

@@ -2,8 +2,10 @@
 
 import copy
 from collections.abc import Mapping
+from datetime import datetime
 from typing import Any
 
+from django.db import models
 from django.utils.translation import gettext as _
 from rest_framework import serializers
 
@@ -28,8 +30,17 @@ class Reference(serializers.PrimaryKeyRelatedField):
         return super().to_internal_value(data)
 
 
+class Moment(serializers.DateTimeField):
+    def enforce_timezone(self, value: datetime) -> datetime:
+        local = super().enforce_timezone(value)
+        if value.tzinfo is None and local.replace(fold=0).utcoffset() != local.replace(fold=1).utcoffset():
+            raise serializers.ValidationError(_("The clocks skip or repeat this time. Add its offset, as in +01:00."))
+        return local
+
+
 class RecordSerializer(StrictSerializer, serializers.ModelSerializer):
     serializer_related_field = Reference
+    serializer_field_mapping = {**serializers.ModelSerializer.serializer_field_mapping, models.DateTimeField: Moment}
 
     display = serializers.CharField(source="__str__", read_only=True, help_text="What people call it.")
 
@@ -51,7 +62,7 @@ class RecordSerializer(StrictSerializer, serializers.ModelSerializer):
             if name not in links:
                 setattr(row, name, value)
         row.full_clean(exclude=[column.name for column in model._meta.fields if not column.editable])
-        row.clean_links(links)
+        row.clean_links({name: list(dict.fromkeys(linked)) for name, linked in links.items()})
         return attrs
 
 

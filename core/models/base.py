@@ -16,6 +16,8 @@ Links = Mapping[str, Sequence[Any]]
 class Record(models.Model):
     # Reverse relations whose rows are parts of this one, and so belong in its history.
     history_parts: ClassVar[tuple[str, ...]] = ()
+    # Held during an edit, where a rule spans rows and two edits that are each valid could break it together.
+    edit_locks: ClassVar[tuple[str, ...]] = ()
 
     class Meta:
         abstract = True
@@ -29,6 +31,7 @@ class Record(models.Model):
         return cls._default_manager.all()
 
     def why_not_editable(self) -> str | None:
+        """Why it has become a record of what happened, which can be neither edited nor deleted."""
         return None
 
     def clean_links(self, links: Links) -> None:

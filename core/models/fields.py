@@ -56,6 +56,11 @@ def validate_zone(name: str) -> None:
         raise ValidationError(_("There is no time zone “%s”. Use a name such as Europe/Berlin.") % name) from None
 
 
+def require_number(row: Any) -> None:
+    if row.pk and not row.number:
+        raise ValidationError({"number": _("People know it by its number, which cannot be taken away.")})
+
+
 def next_number(sequence: str, prefix: str, taken: models.QuerySet[Any]) -> str:
     """The next free number such as RFC-0042. Imported rows bring their own, which are stepped over."""
     with connection.cursor() as cursor:

@@ -2,6 +2,7 @@
 
 from datetime import datetime
 
+from django.core.exceptions import ValidationError
 from django.core.validators import MinValueValidator
 from django.db import models
 from django.utils import timezone
@@ -23,6 +24,13 @@ class Customer(Named):
             "Leave it empty for a live desk."
         ),
     )
+
+    def clean(self) -> None:
+        # Stopping the clocks of a live desk would let late tickets be resolved in time.
+        if self.as_of and not Customer.objects.filter(pk=self.pk, as_of=self.as_of).exists():
+            raise ValidationError(
+                {"as_of": _("Only an import with --as-of can stop the clocks. Here it can be cleared.")}
+            )
 
     def now(self) -> datetime:
         return self.as_of or timezone.now()

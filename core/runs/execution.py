@@ -75,13 +75,15 @@ def _plan(run: Run) -> None:
     snapshot = _take_snapshot(run)
     with transaction.atomic():
         _write(run, stage=_("Solving"), progress=_SOLVING, warnings=snapshot.warnings)
-        run.store("problem", snapshot.problem)
+        run.store("problem", stored := snapshot.problem)
     with _ticking(run):
         result = snapshot.solve()
     _write(run, stage=_("Recording the result"), progress=_RECORDING)
     with transaction.atomic():
         # This also locks the run's row, so a cancellation comes wholly before or wholly after.
         _write(run, stage="")
+        if snapshot.problem is not stored:
+            run.store("problem", snapshot.problem)
         run.store("result", result)
         if result["status"] in ("optimal", "feasible"):
             summary = snapshot.record(result)

@@ -23,7 +23,7 @@ class Snapshot(ABC):
         """Rows to a problem. Runs in a read-only transaction that sees one consistent state."""
 
     def solve(self) -> dict[str, Any]:
-        """Runs outside any transaction."""
+        """Runs outside any transaction. If it solves another problem in the end, it puts that one in `problem`."""
         return slackwater.solve(self.problem, self.run.method, self.run.time_limit, self.run.seed)
 
     def explain(self, conflict: dict[str, Any]) -> str:

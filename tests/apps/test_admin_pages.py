@@ -153,3 +153,23 @@ def test_a_refused_action_says_why_and_never_leads_off_the_site(desk, pages):
     assert response["Location"] == waiting.get_absolute_url()
     assert "is not possible, because" in pages.get(response["Location"]).text
     assert "Agent: This field is required." in pages.post(f"{url}assign/", follow=True).text
+
+
+def test_a_form_left_open_does_not_undo_what_others_did_meanwhile(desk, pages, api):
+    def state(page):
+        return unescape(re.search(r'name="stored_state" value="([^"]*)"', page)[1])
+
+    edited = ticket(desk.mail)
+    url, form = edited.get_absolute_url(), {"title": "Mine", "number": edited.number, "customer": desk.customer.pk}
+    form |= {"priority": 3, "stored_state": state(pages.get(url).text)}
+    api.patch(f"/api/v1/tickets/{edited.pk}/", {"priority": 1})
+    refused = pages.post(url, form).text
+    assert "someone else has changed this meanwhile: Priority." in refused
+    assert (Ticket.objects.get().priority, 'value="Mine"' in refused) == (1, True)
+    pages.post(url, form | {"stored_state": state(refused)})
+    assert Ticket.objects.get().title == "Mine"
+
+    api.post(f"/api/v1/tickets/{edited.pk}/resolve/")
+    assert "Reopen it first" in pages.post(url, form, follow=True).text
+    pages.post(list_url(Ticket), {"action": "delete_selected", "_selected_action": edited.pk, "post": "yes"})
+    assert Ticket.objects.exists()

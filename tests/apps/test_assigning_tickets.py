@@ -119,6 +119,14 @@ def test_tickets_that_nobody_can_take_are_named_with_the_reason(desk):
     assert owners() == [None, None]
 
 
+def test_a_paused_ticket_of_an_inactive_agent_is_pointed_out(desk):
+    work.pause(None, paused := ticket(desk.network, agent=desk.bob))
+    Agent.objects.filter(name="Bob").update(active=False)
+    assert run("tickets").warnings == [
+        f"Paused with an inactive agent, and handed on only once resumed: {paused.number}."
+    ]
+
+
 def test_advice_moves_nothing(desk, settings):
     settings.ASSIGNMENT = "advise"
     waiting = ticket(desk.mail)

@@ -1,3 +1,6 @@
+import threading
+from contextlib import suppress
+
 import pytest
 from django.core.management import call_command
 from django.db import connection
@@ -6,6 +9,7 @@ from django.test.utils import CaptureQueriesContext
 import slackwater
 from cmdb.models import Item, Relation
 from config.urls import router
+from continuity.models import Scenario
 from core.api.resources import Resource
 from core.runs.execution import execute
 from tests.apps import making
@@ -117,6 +121,7 @@ def test_solve_returns_the_librarys_result(api):
         ("calendars", {"name": "x"}, None),
         ("windows", {"name": "x", "weekdays": ["mon"]}, None),
         ("windows", {"name": "x", "starts_at": "0001-01-02T00:00Z", "ends_at": "2027-01-01T00:00Z"}, "starts_at"),
+        ("customers", {"name": "x", "as_of": "2020-01-01T00:00Z"}, "as_of"),
         ("processes", {"name": "x", "penalty": 1, "queuing": True}, None),
     ],
 )
@@ -129,9 +134,11 @@ def test_rules_across_rows_name_their_field_and_save_nothing(shop, desk, sites, 
     second = change(shop.db, after=[first])
     Relation.objects.create(item=shop.web1, kind="calls", target=shop.web2)
     attempts = {
+        "number": api.patch(f"/api/v1/changes/{first.pk}/", {"number": ""}),
+        "stauts": api.get("/api/v1/tickets/?stauts=new"),
         "after": api.patch(f"/api/v1/changes/{first.pk}/", {"title": "New", "after": [second.pk]}),
         "target": api.post("/api/v1/relations/", {"item": shop.web2.pk, "kind": "calls", "target": shop.web1.pk}),
-        "at_least": api.post("/api/v1/pools/", {"item": shop.db.pk, "members": [shop.web1.pk], "at_least": 2}),
+        "at_least": api.post("/api/v1/pools/", {"item": shop.db.pk, "members": [shop.web1.pk] * 2, "at_least": 2}),
         "priority": api.post("/api/v1/tickets/", {"title": "x", "customer": desk.customer.pk, "priority": 2}),
         "current_site": api.patch(f"/api/v1/services/{sites.pay.pk}/", {"sites": [sites.south.pk]}),
         "probability_percent": api.post(
@@ -155,6 +162,7 @@ def test_a_body_that_is_not_plain_json_is_refused(api, body, words):
 
 def test_a_wrong_route_gets_a_problem_document(api):
     assert "end with a slash" in refusal(api.post("/api/v1/runs", {"kind": "impact"}), 404)["detail"]
+    refusal(api.get("/api/v1/tickets/?cursor=cD1hYmM="), 404)
     refusal(api.get("/api/v1/tickets/12345678901234567890123/"), 404)
 
 
@@ -178,6 +186,35 @@ def test_a_ticket_goes_from_new_to_resolved(desk, api):
     statuses = [ann.post(f"{url}{name}/").json()["status"] for name in ("start", "pause", "resume", "resolve")]
     assert statuses == ["started", "paused", "queued", "resolved"]
     assert "Reopen it first" in refusal(api.patch(url, {"title": "Rewritten"}), 409)["detail"]
+    refusal(api.delete(url), 409)
+
+
+@pytest.mark.parametrize("moment", ["2027-03-28T02:30", "2027-10-31T02:30"])
+def test_a_local_time_that_the_clocks_skip_or_repeat_is_refused(shop, api, settings, moment):
+    settings.TIME_ZONE = "Europe/Berlin"
+    url = f"/api/v1/changes/{change(shop.db).pk}/"
+    assert fields_at_fault(api.patch(url, {"requested_start": moment})) == ["requested_start"]
+    assert api.patch(url, {"requested_start": f"{moment}+01:00"}).status_code == 200
+
+
+@pytest.mark.django_db(transaction=True)
+@pytest.mark.parametrize(("locking", "statuses"), [(True, [201, 400]), (False, [201, 201])], ids=["locked", "control"])
+def test_two_edits_that_are_each_valid_cannot_break_a_rule_together(monkeypatch, locking, statuses):
+    site, both_are_valid, clean = making.sites().north, threading.Barrier(2), Scenario.clean
+
+    def clean_then_wait(scenario):
+        clean(scenario)
+        with suppress(threading.BrokenBarrierError):
+            both_are_valid.wait(1 if locking else 30)
+
+    def post(name):
+        api = making.api_client(making.user("integration", name))
+        return api.post("/api/v1/scenarios/", {"name": name, "probability_percent": 60, "down": [site.pk]}).status_code
+
+    monkeypatch.setattr(Scenario, "clean", clean_then_wait)
+    if not locking:
+        monkeypatch.setattr(Scenario, "edit_locks", ())
+    assert sorted(making.side_by_side(lambda: post("one"), lambda: post("two"))) == statuses
 
 
 def test_history_says_who_changed_what(shop, api):

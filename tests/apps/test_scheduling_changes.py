@@ -1,6 +1,7 @@
 import pytest
 
-from changes import actions
+import slackwater
+from changes import actions, panels
 from changes.models import Change, Schedule
 from cmdb.models import Process, Relation
 from core.errors import Refused, Stale
@@ -165,10 +166,64 @@ def test_a_change_that_starts_late_frees_the_one_that_was_to_follow_it(shop, man
     assert starts(plan())[second] >= at("2027-02-02T04:15")
 
 
-def test_a_change_cannot_start_before_the_one_it_waits_for_is_done(shop, manager):
+def test_a_freeze_takes_approved_changes_out_of_the_schedule_unless_they_are_pinned(shop, manager, api, pages):
+    frozen, pinned = change(shop.db), change(shop.web1, pinned_start=at("2027-02-02T03:00"))
+    actions.approve(manager, schedule := plan())
+    freeze = {"name": "Audit", "kind": "freeze", "starts_at": "2027-02-02T03:59Z", "ends_at": "2027-02-03T00:00Z"}
+    assert api.post("/api/v1/windows/", freeze).status_code == 201
+    assert (fresh(frozen).status, fresh(pinned).status) == ("requested", "scheduled")
+    entries = api.get(f"/api/v1/schedules/{schedule.pk}/").json()["entries"]
+    assert {entry["change"]: entry["withdrawn"] for entry in entries} == {frozen.pk: True, pinned.pk: False}
+    assert pages.get(schedule.get_absolute_url()).text.count("No longer approved") == 1
+    assert [entry.change for entry in panels.schedule(None)["upcoming"]] == [pinned]
+
+
+def test_a_change_cannot_start_early_in_a_freeze_or_beside_the_rest_of_its_pool(shop, manager, clock):
+    first, second = change(shop.web1, wait_cost=2), change(shop.web2, wait_cost=1)
+    actions.approve(manager, plan())
+    with pytest.raises(Refused, match="approved for Mon 1 Feb, 13:00"):
+        actions.start(manager, first)
+    clock.set("2027-02-01T14:00")
+    freeze = window("Audit", kind="freeze", starts_at=at("2027-02-01T14:30"), ends_at=at("2027-02-01T18:00"))
+    with pytest.raises(Refused, match="overlap the freeze Audit"):
+        actions.start(manager, first)
+    freeze.delete()
+    actions.start(manager, first)
+    with pytest.raises(Refused, match="would take down shop"):
+        actions.start(manager, second)
+
+
+def test_a_change_about_to_start_is_freed_when_the_one_it_waits_for_may_move(shop, manager, api):
+    first = change(shop.web1, deadline=at("2027-02-01T10:00"))
+    second = change(shop.web2, after=[first], deadline=at("2027-02-01T12:00"))
+    actions.approve(manager, plan())
+    api.patch(f"/api/v1/changes/{first.pk}/", {"deadline": None})
+    again = starts(plan())
+    assert again[first] + first.duration <= again[second] <= second.deadline
+    latest = Run.objects.filter(kind="changes").first()
+    assert slackwater.solve(latest.document("problem"))["starts"] == latest.document("result")["starts"]
+
+
+def test_a_proposal_says_when_it_is_stale_and_goes_when_nothing_is_left_to_plan(shop, pages):
+    patch = change(shop.db)
+    schedule = plan()
+    actions.cancel(None, patch)
+    for url in ("/admin/", schedule.get_absolute_url()):
+        assert f"{patch.number} has changed since it was planned." in pages.get(url).text
+    run("changes")
+    assert fresh(schedule).status == "superseded"
+
+
+def test_dates_with_no_start_between_them_are_explained(shop):
+    change(shop.db, earliest=at("2027-02-02T10:05"), deadline=at("2027-02-02T10:10"))
+    assert "starts are 15 minutes apart" in run("changes").warnings[0]
+
+
+def test_a_change_cannot_start_before_the_one_it_waits_for_is_done(shop, manager, clock):
     first = change(shop.web1)
     second = change(shop.web2, after=[first])
     actions.approve(manager, plan())
+    clock.set("2027-02-03T00:00")
     with pytest.raises(Refused, match=first.number):
         actions.start(manager, second)
     actions.start(manager, first), actions.finish(manager, first), actions.start(manager, second)

@@ -82,3 +82,10 @@ def test_editing_a_calendar_moves_open_tickets(desk, api):
 )
 def test_a_period_is_the_calendar_month_or_quarter(period, start, end):
     assert SLA(period=period).period_at(at("2027-12-31T23:59")) == (at(start), at(end))
+
+
+def test_a_target_that_its_calendar_can_never_reach_is_refused(desk, api):
+    ticket(desk.mail, priority=1)
+    hardly_open = Calendar.objects.create(name="Brief", monday="09:00-09:01")
+    response = api.patch(f"/api/v1/slas/{desk.urgent.pk}/", {"calendar": hardly_open.pk, "target_minutes": 527_040})
+    assert (response.status_code, SLA.objects.get(priority=1).calendar) == (409, None)

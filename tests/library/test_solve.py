@@ -36,6 +36,11 @@ def test_a_result_has_the_common_fields_and_leaves_the_problem_alone():
         *((PROBLEM, {"time_limit": limit}, "time_limit: ") for limit in (0, -1, float("nan"), float("inf"), "5", True)),
         *((PROBLEM, {"seed": seed}, "seed: ") for seed in (-1, 2**31, 1.5, None)),
         (PROBLEM | {"sites": [{"id": "a", "setup_cots": 1, "recourse_cost": 1}]}, {}, "did you mean 'setup_cost'?"),
+        (
+            PROBLEM | {"services": [{"id": "a", "sites": {"Büro"}}]},
+            {},
+            "services[0].sites: should be a list, not a set",
+        ),
         (PROBLEM | {"sites": None}, {}, "sites: should be a valid list"),
     ],
 )

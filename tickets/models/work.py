@@ -10,6 +10,7 @@ from django.db.models import F, Q
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from core.errors import Refused
 from core.models import Customer, Record, Synced, Team, User, fields
 from core.models.base import rule
 from core.models.tracking import tracked
@@ -112,9 +113,10 @@ class Ticket(Synced):
     def why_not_editable(self) -> str | None:
         if self.status in self.OPEN:
             return None
-        return gettext("A resolved ticket cannot be edited. Reopen it first.")
+        return gettext("A resolved ticket cannot be edited or deleted. Reopen it first.")
 
     def clean(self) -> None:
+        fields.require_number(self)
         if not self.customer_id:
             return
         if not SLA.objects.filter(customer=self.customer, priority=self.priority).exists():
@@ -126,7 +128,11 @@ class Ticket(Synced):
     def due_after(self, pauses: Iterable[tuple[datetime, datetime | None]]) -> datetime:
         """When the target is reached, given these pauses. One that has not ended moves nothing yet."""
         ended = [(start, end) for start, end in pauses if end is not None]
-        return self.sla.clock().due(self.opened_at, self.sla.target, pauses=ended)
+        try:
+            return self.sla.clock().due(self.opened_at, self.sla.target, pauses=ended)
+        except (ValueError, OverflowError) as error:
+            words = {"sla": self.sla, "cause": error}
+            raise Refused(gettext("The SLA %(sla)s gives no due time: %(cause)s") % words) from None
 
     def time_left(self, now: datetime | None = None) -> timedelta:
         """Working time until it is due; negative once it is late. It stands still while paused or resolved."""

@@ -26,6 +26,12 @@ class QueueSnapshot(Snapshot):
             % {"customer": customer, "moment": wording.moment(customer.as_of)}
             for customer in sorted(stopped, key=str)
         ]
+        orphans = Ticket.objects.filter(status=Ticket.Status.PAUSED, agent__active=False).values_list(
+            "number", flat=True
+        )
+        if orphans:
+            message = _("Paused with an inactive agent, and handed on only once resumed: %s.")
+            self.warnings.append(message % wording.listing(orphans))
         return self.desk.problem()
 
     def solve(self) -> dict[str, Any]:
