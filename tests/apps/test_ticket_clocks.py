@@ -85,7 +85,7 @@ def test_a_period_is_the_calendar_month_or_quarter(period, start, end):
 
 
 def test_a_target_that_its_calendar_can_never_reach_is_refused(desk, api):
-    ticket(desk.mail, priority=1)
+    ticket(desk.mail, priority=1, opened_at=at("9900-01-01T00:00"))  # near the end of time, which keeps this quick
     hardly_open = Calendar.objects.create(name="Brief", monday="09:00-09:01")
     response = api.patch(f"/api/v1/slas/{desk.urgent.pk}/", {"calendar": hardly_open.pk, "target_minutes": 527_040})
     assert (response.status_code, SLA.objects.get(priority=1).calendar) == (409, None)

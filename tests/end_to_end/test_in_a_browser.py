@@ -19,10 +19,7 @@ def sign_in(browser, demo_installation):
         page.set_default_timeout(120_000)
         page.on("pageerror", faults.append)
         page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-        page.route(
-            re.compile(f"^(?!{re.escape(demo_installation.url)})"),
-            lambda route: (faults.append(route.request.url), route.abort()),
-        )
+        page.on("request", lambda sent: sent.url.startswith(demo_installation.url) or faults.append(sent.url))
         page.goto(demo_installation.url)
         page.get_by_label("Username").fill(username)
         page.locator("[name=password]").fill(demo_installation.passwords[username])
