@@ -31,8 +31,9 @@ def change_saved(actor: Actor, change: Change, created: bool) -> None:
 
 def window_saved(actor: Actor, window: Window, created: bool) -> None:
     """A freeze also holds for what has been approved already."""
-    scheduled = with_links(Change.objects.filter(status=Status.SCHEDULED))
-    for change in scheduled if window.kind == Window.Kind.FREEZE else []:
+    if window.kind != Window.Kind.FREEZE:
+        return
+    for change in with_links(Change.objects.filter(status=Status.SCHEDULED)):
         if change.planned_start and is_frozen(change, change.planned_start, window):
             _unschedule(change, Status.REQUESTED)
 

@@ -18,9 +18,9 @@ class PlanSnapshot(Snapshot):
     def read(self) -> dict[str, Any]:
         problem = read_problem()
         self.in_force = Plan.objects.filter(status=Plan.Status.IN_FORCE).first()
-        for service in problem["services"] if self.in_force else []:
-            assert self.in_force is not None
-            if not service["current"] and (site := self.in_force.normal_sites.get(service["id"])) in service["sites"]:
+        normal_sites = self.in_force.normal_sites if self.in_force else {}
+        for service in problem["services"]:
+            if not service["current"] and (site := normal_sites.get(service["id"])) in service["sites"]:
                 service["current"] = site
         return problem
 

@@ -28,7 +28,7 @@ class Change(Synced):
     WAITING = (Status.REQUESTED, Status.SCHEDULED)
     OPEN = (*WAITING, Status.STARTED)
 
-    edit_locks = ("changes.schedule",)
+    edit_locks = ("changes.schedule",)  # the lock under which a schedule is approved
 
     number = models.CharField(max_length=64, unique=True, blank=True, help_text=_("Left empty, the next free one."))
     title = models.CharField(max_length=300)

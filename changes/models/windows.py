@@ -26,7 +26,7 @@ class Window(Named):
         MAINTENANCE = "maintenance", _("Maintenance window")
         FREEZE = "freeze", _("Freeze")
 
-    edit_locks = ("changes.schedule",)
+    edit_locks = ("changes.schedule",)  # the lock under which a schedule is approved
 
     kind = models.CharField(
         max_length=12,

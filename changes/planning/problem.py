@@ -57,17 +57,6 @@ class OpenChanges:
         start = change.pinned_start or (change.planned_start if imminent else None)
         return start if start and start + change.duration > self.now else None
 
-    def first_start(self, number: str) -> int | None:
-        """The first slot that a change's own dates and windows allow."""
-        entry = self.entries[number]
-        last = min(entry.get("deadline", self.timeline.horizon), self.timeline.horizon - 1)
-        if "pinned" in entry:
-            return entry["pinned"] if entry["pinned"] < self.timeline.horizon else None
-        for opens, closes in entry.get("windows", [[0, self.timeline.horizon]]):
-            if (first := max(opens, entry["earliest"])) <= min(last, closes - 1):
-                return int(first)
-        return None
-
     def obstacle(self, number: str) -> str | None:
         """Why a change cannot be placed in this period whatever the others do."""
         change = self.rows[number]
@@ -85,7 +74,7 @@ class OpenChanges:
             return (
                 _("starts are %d minutes apart, and none lies between its earliest and latest") % settings.SLOT_MINUTES
             )
-        if self.first_start(number) is None:
+        if not self._can_start(entry, entry["earliest"]):
             return _("no window is open, and free of freezes, between its earliest and latest start")
         return None
 
@@ -152,12 +141,16 @@ class OpenChanges:
         def earliest(bound: datetime) -> int:
             return timeline.first_slot_from(max(bound, change.earliest or bound))
 
-        last = min(entry.get("deadline", timeline.horizon), timeline.horizon - 1)
-        spans = entry.get("windows", [[0, timeline.horizon]])
         with_notice = earliest(self._notice_ends(change))
-        fits = any(max(opens, with_notice) <= min(last, closes - 1) for opens, closes in spans)
-        entry["earliest"] = with_notice if fits else earliest(self.now)
+        entry["earliest"] = with_notice if self._can_start(entry, with_notice) else earliest(self.now)
         return entry
+
+    def _can_start(self, entry: dict[str, Any], earliest: int) -> bool:
+        """Whether its deadline and windows leave it a slot from `earliest` on."""
+        horizon = self.timeline.horizon
+        last = min(entry.get("deadline", horizon), horizon - 1)
+        spans = entry.get("windows", [[0, horizon]])
+        return any(max(opens, earliest) <= min(last, closes - 1) for opens, closes in spans)
 
     def _downtime(self, change: Change) -> list[list[float]]:
         planned = self.timeline.slots_in(timedelta(minutes=change.downtime_minutes))

@@ -55,7 +55,9 @@ class ScheduleSnapshot(Snapshot):
     def solve(self) -> dict[str, Any]:
         """Notice is our own rule, so it gives way for the changes that it would otherwise bring into conflict."""
         result = super().solve()
-        while self.changes.waive_notice(key for conflict in result.get("conflicts", []) for key in conflict["ids"]):
+        while result["status"] == "infeasible":
+            if not self.changes.waive_notice(key for conflict in result["conflicts"] for key in conflict["ids"]):
+                break
             self.problem = self.problem | {"changes": self._entries()}
             result = super().solve()
         self.priced = slackwater.solve(self.problem | {"kind": "impact"})["changes"]

@@ -14,17 +14,11 @@ register.filter("money", wording.money)
 register.filter("duration", wording.duration)
 register.filter("moment", wording.moment)
 register.filter("listing", wording.listing)
-register.filter("number", wording.number)
 
 
 @register.filter
 def as_minutes(minutes: float) -> str:
     return wording.duration(timedelta(minutes=minutes))
-
-
-@register.filter
-def as_hours(hours: float) -> str:
-    return wording.duration(timedelta(hours=hours))
 
 
 @register.filter
