@@ -58,6 +58,10 @@ class ScheduleSnapshot(Snapshot):
         while result["status"] == "infeasible":
             if not self.changes.waive_notice(key for conflict in result["conflicts"] for key in conflict["ids"]):
                 break
+            # A change that was held at its approved start may have no other left.
+            stuck = {number: reason for number, reason in self._obstacles().items() if number not in self.obstacles}
+            self.obstacles |= stuck
+            self.warnings += left_out(stuck)
             self.problem = self.problem | {"changes": self._entries()}
             result = super().solve()
         self.priced = slackwater.solve(self.problem | {"kind": "impact"})["changes"]

@@ -204,6 +204,16 @@ def test_a_change_about_to_start_is_freed_when_the_one_it_waits_for_may_move(sho
     assert slackwater.solve(latest.document("problem"))["starts"] == latest.document("result")["starts"]
 
 
+def test_a_change_that_loses_its_start_and_is_past_its_latest_is_left_out(shop, manager, clock):
+    missed = change(shop.db, deadline=at("2027-02-02T03:00"))
+    actions.approve(manager, plan())
+    clock.set("2027-02-02T03:10")
+    pinned = change(shop.db, pinned_start=at("2027-02-02T03:30"))
+    schedule = plan()
+    assert list(starts(schedule)) == [pinned]
+    assert schedule.run.warnings == [f"Left out, because its latest start has passed: {missed.number}."]
+
+
 def test_a_proposal_says_when_it_is_stale_and_goes_when_nothing_is_left_to_plan(shop, pages):
     patch = change(shop.db)
     schedule = plan()
