@@ -99,6 +99,8 @@ class Change(Record):
     """The whole slots for which it holds its items and its team."""
     team: Id | None = None
     """The team that carries it out."""
+    people: list[Id] = []
+    """The people who work on it. Each is held by one change at a time."""
     earliest: Count = 0
     """The first slot in which it may start."""
     deadline: Count | None = None
