@@ -29,6 +29,7 @@ registry.run_kinds["changes"] = RunKind(
 )
 registry.follow_ups += [(Change, actions.change_saved), (Window, actions.window_saved)]
 registry.demos.append("changes.demo.generate")
+registry.enum_names |= {"ChangeStatus": "changes.models.Change.Status", "WindowKind": "changes.models.Window.Kind"}
 registry.grants["changes"] = Grants(
     views=dict.fromkeys(("change", "window", "impactcost", "schedule"), roles.READERS),
     edits=dict.fromkeys(("change", "window"), roles.EDITORS),

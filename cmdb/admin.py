@@ -17,7 +17,11 @@ class SiteAdmin(NamedAdmin):
     intro = _("Where items stand, and from where critical services can be delivered.")
     list_display = ["name", "region", "setup", "recourse"]
     list_filter = ["region"]
-    fieldsets = [(None, {"fields": ["name", "region", "setup_cost", "recourse_cost"]}), SOURCE_FIELDSET]
+    fieldsets = [
+        (None, {"fields": ["name", "region", "setup_cost", "recourse_cost"]}),
+        (_("In contingency plans"), {"fields": ["role", "capacity", "activation_minutes", "switch_minutes"]}),
+        SOURCE_FIELDSET,
+    ]
     setup = columns.money("setup_cost", _("Set-up cost"))
     recourse = columns.money("recourse_cost", _("Emergency cost"))
 

@@ -9,6 +9,7 @@ _MODELS = ("item", "itemclass", "relation", "pool", "site", "process", "processs
 
 registry.import_kinds["demand"] = "cmdb.importing.DemandImporter"
 registry.demos.append("cmdb.demo.generate")
+registry.enum_names |= {"RelationKind": "cmdb.models.Relation.Kind"}
 registry.grants["cmdb"] = Grants(
     views=dict.fromkeys(_MODELS, roles.READERS), edits=dict.fromkeys(_MODELS, roles.EDITORS)
 )

@@ -11,6 +11,7 @@ from django.utils.functional import lazy
 import config.celery  # noqa: F401 (every process that has Django must send its tasks to our broker)
 from config import environment as env
 from config.home import Home
+from core import registry
 
 django_stubs_ext.monkeypatch()
 _home = Home.from_environment()
@@ -98,6 +99,12 @@ AUTH_PASSWORD_VALIDATORS = [
 LOGIN_URL = "admin:login"
 LOGIN_REDIRECT_URL = "admin:index"
 
+# E-mail
+PUBLIC_URL = env.address("SLACKWATER_PUBLIC_URL", "http://127.0.0.1:8000")
+DEFAULT_FROM_EMAIL = env.text("SLACKWATER_EMAIL_FROM") or "slackwater@localhost"
+EMAIL_TIMEOUT = 10
+vars().update(env.mail_server("SLACKWATER_EMAIL_URL"))
+
 # Data
 DATABASES = {
     "default": {**environ.Env.db_url_config(_home.database_url), "CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
@@ -145,14 +152,7 @@ SPECTACULAR_SETTINGS = {
     "SWAGGER_UI_DIST": "SIDECAR",
     "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
     "SWAGGER_UI_SETTINGS": {"deepLinking": True, "docExpansion": "none", "validatorUrl": None},
-    "ENUM_NAME_OVERRIDES": {
-        "ChangeStatus": "changes.models.Change.Status",
-        "ProposalStatus": "core.models.Proposal.Status",
-        "RunStatus": "core.models.Run.Status",
-        "TicketStatus": "tickets.models.Ticket.Status",
-        "RelationKind": "cmdb.models.Relation.Kind",
-        "WindowKind": "changes.models.Window.Kind",
-    },
+    "ENUM_NAME_OVERRIDES": registry.enum_names,
 }
 
 _static = lazy(static, str)
@@ -163,7 +163,7 @@ UNFOLD = {
     "SITE_URL": None,
     "SITE_FAVICONS": [{"rel": "icon", "type": "image/svg+xml", "href": _static("slackwater/icon.svg")}],
     "SHOW_VIEW_ON_SITE": False,
-    "STYLES": [_static("slackwater/pages.css")],
+    "STYLES": [_static(f"slackwater/{name}.css") for name in ("pages", "cmdb", "changes", "tickets", "continuity")],
     "LOGIN": {"form": "core.sign_in.SignInForm"},
     "SIDEBAR": {"navigation": "core.admin_site.navigation"},
     "COLORS": {

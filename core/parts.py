@@ -1,13 +1,17 @@
 """What `core` itself adds to the back office."""
 
+from datetime import timedelta
+
 from django.utils.translation import gettext_lazy as _
 
 from core import registry, roles
 from core.registry import Grants, Menu, MenuEntry
 
 registry.demos.append("core.demo.generate")
+registry.chores["core.mail.deliver"] = timedelta(seconds=10)
+registry.enum_names |= {"ProposalStatus": "core.models.Proposal.Status", "RunStatus": "core.models.Run.Status"}
 registry.grants["core"] = Grants(
-    views=dict.fromkeys(("run", "approval", "customer", "team", "calendar"), roles.READERS),
+    views=dict.fromkeys(("run", "approval", "event", "customer", "team", "calendar"), roles.READERS),
     edits=dict.fromkeys(("customer", "team", "calendar"), roles.EDITORS),
     may={"cancel_run": roles.EDITORS, "solve_problem": roles.EDITORS},
 )

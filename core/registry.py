@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import timedelta
 from typing import TYPE_CHECKING, Any
 
 from django.utils.module_loading import import_string
@@ -10,7 +11,7 @@ if TYPE_CHECKING:
     from django.http import HttpRequest
     from django_stubs_ext import StrOrPromise
 
-    from core.models import Run
+    from core.models import Event, Run
     from core.runs.snapshot import Snapshot
 
 
@@ -74,3 +75,6 @@ grants: dict[str, Grants] = {}  # by app label
 menus: list[Menu] = []
 panels: list[Panel] = []
 follow_ups: list[tuple[type, Callable[[Any, Any, bool], None]]] = []  # of a model's edits: (actor, row, created)
+listeners: list[tuple[str, Callable[["Event"], None]]] = []  # by the event's name
+chores: dict[str, timedelta] = {}  # from the dotted path of a function to how often it is called, one call at a time
+enum_names: dict[str, str] = {}  # for the OpenAPI document: from a name to the dotted path of its choices

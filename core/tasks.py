@@ -7,8 +7,11 @@ from typing import Any
 from celery import current_app, shared_task, signals
 from django.db.models import Q
 from django.utils import timezone
+from django.utils.module_loading import import_string
 from kombu.exceptions import OperationalError
 
+from core import registry
+from core.locking import claim
 from core.models import Run
 from core.runs import execution
 
@@ -30,6 +33,14 @@ def resend_lost_runs() -> None:
         send(run_id)
 
 
+@shared_task
+def do_chore(path: str) -> None:
+    if path in registry.chores:
+        with claim(f"chore {path}") as claimed:
+            if claimed:
+                import_string(path)()
+
+
 def send(run_id: int) -> None:
     try:
         with current_app.connection_for_write() as broker:
@@ -47,3 +58,17 @@ def load_solvers(**_signal: Any) -> None:
     import slackwater
 
     slackwater.warm_up()
+
+
+@signals.beat_init.connect
+def schedule_chores(sender: Any, **_signal: Any) -> None:
+    """Each is due at once, so that an installation that is often restarted still gets to its daily ones."""
+    for path, every in registry.chores.items():
+        sender.scheduler.add(
+            name=path,
+            task=do_chore.name,
+            args=[path],
+            schedule=every,
+            last_run_at=timezone.now() - every,
+            options={"expires": max(60, every.total_seconds())},
+        )

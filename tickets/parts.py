@@ -24,6 +24,7 @@ registry.run_kinds["tickets"] = RunKind(
 registry.follow_ups += [(SLA, edits.sla_saved), (Calendar, edits.calendar_saved), (Skill, edits.skill_saved)]
 registry.import_kinds["tickets"] = "tickets.importing.TicketImporter"
 registry.demos.append("tickets.demo.generate")
+registry.enum_names |= {"TicketStatus": "tickets.models.Ticket.Status"}
 registry.grants["tickets"] = Grants(
     views=dict.fromkeys(_MODELS, roles.READERS) | {"ticket": roles.ALL},
     edits=dict.fromkeys(_MODELS, roles.EDITORS),

@@ -16,12 +16,37 @@ from core.models.tracking import track_links, tracked
 
 @tracked()
 class Site(Named):
+    class Role(models.TextChoices):
+        FREE = "free", _("The plan decides")
+        OPEN = "open", _("Always kept ready")
+        EMERGENCY = "emergency", _("Only in an emergency")
+        CLOSED = "closed", _("Never used")
+
     region = models.CharField(max_length=200, blank=True)
     setup_cost = fields.money(
         _("set-up cost"), default=0, help_text=_("The cost of making this site ready in advance, for one year.")
     )
     recourse_cost = fields.money(
         _("emergency cost"), default=0, help_text=_("The cost of activating it in an emergency if it is not ready.")
+    )
+    role = models.CharField(
+        _("use in plans"),
+        max_length=12,
+        choices=Role,
+        default=Role.FREE,
+        help_text=_("Overrides the contingency plan’s own choice."),
+    )
+    capacity = models.PositiveIntegerField(
+        null=True, blank=True, help_text=_("The total size of the services that it can carry. Empty means no limit.")
+    )
+    activation_minutes = fields.minutes(
+        _("minutes to activate"), default=0, help_text=_("How long it takes to bring it up if it is not ready.")
+    )
+    switch_minutes = fields.minutes(
+        _("minutes to switch over"), default=0, help_text=_("How long it takes to move a service here once it is up.")
+    )
+    lost_at = models.DateTimeField(
+        _("down since"), null=True, editable=False, help_text=_("Set while an incident has it down.")
     )
 
     class Meta(Named.Meta):

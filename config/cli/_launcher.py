@@ -32,6 +32,7 @@ def launch(host: str, port: int, *, demo: bool, pause: Pause) -> None:
     with ExitStack() as stack:
         address = stack.enter_context(_sole_launcher(home, host, port))
         address.allow_as_host()
+        os.environ.setdefault("SLACKWATER_PUBLIC_URL", address.url)
         _say(f"Starting Slackwater with its data in {home.path}")
         children: list[Child] = []
         helpers: list[Child] = []  # free to end, or to fail

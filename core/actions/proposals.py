@@ -3,22 +3,18 @@
 from collections.abc import Callable
 from typing import Any
 
-from django import forms
 from django.utils.translation import gettext_lazy as _
-from unfold.widgets import UnfoldAdminTextInputWidget
 
 from core.errors import Refused, Stale
+from core.events import emit
 from core.locking import lock
 from core.models import Approval, Proposal, Run
 
 from .base import Action, Actor
+from .inputs import CommentForm
 from .runs import request_run
 
 Status = Proposal.Status
-
-
-class CommentForm(forms.Form):
-    comment = forms.CharField(label=_("Comment"), required=False, max_length=2000, widget=UnfoldAdminTextInputWidget)
 
 
 def lock_name(model: type[Proposal]) -> str:
@@ -35,6 +31,8 @@ def propose(proposal: Proposal) -> None:
     else:
         current.filter(status=Status.PROPOSED).update(status=Status.SUPERSEDED)
     proposal.save()
+    if proposal.status == Status.PROPOSED:
+        emit(f"{model._meta.model_name}.proposed", proposal)
 
 
 def withdraw(model: type[Proposal], run: Run) -> None:
@@ -76,12 +74,14 @@ def _decide(actor: Actor, proposal: Proposal, status: str, decision: str, commen
     proposal.status = status
     proposal.save()
     proposal.approvals.create(user=actor, decision=decision, comment=comment)
+    emit(f"{proposal._meta.model_name}.{decision}", proposal, actor)
 
 
 def _plan_again(proposal: Proposal, stale: Stale) -> Stale:
     proposal.status = Status.STALE
     proposal.save()
     earlier = proposal.run
-    run = request_run(None, earlier.kind, method=earlier.method, time_limit=earlier.time_limit, seed=earlier.seed)
+    options: dict[str, Any] = {"method": earlier.method, "time_limit": earlier.time_limit, "seed": earlier.seed}
+    run = request_run(None, earlier.kind, cause=str(stale), **options)
     message = _("%(proposal)s is out of date: %(cause)s It is being planned again as run %(run)d.")
     return Stale(message % {"proposal": proposal, "cause": stale, "run": run.pk})

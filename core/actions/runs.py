@@ -17,9 +17,18 @@ LARGEST_SEED = 2**31 - 1
 
 
 def request_run(
-    actor: Actor, kind: str, *, method: str | None = None, time_limit: float | None = None, seed: int = 0
+    actor: Actor,
+    kind: str,
+    *,
+    method: str | None = None,
+    time_limit: float | None = None,
+    seed: int = 0,
+    cause: str = "",
 ) -> Run:
-    """Queue a run. An equal one that has not begun will read the same data, so it is returned instead."""
+    """Queue a run. An equal one that has not begun will read the same data, so it is returned instead.
+
+    `cause` is a sentence on why Slackwater asks for it by itself.
+    """
     if kind not in registry.run_kinds:
         raise _not_one_of("kind", kind, list(registry.run_kinds))
     run_kind = registry.run_kinds[kind]
@@ -38,7 +47,7 @@ def request_run(
         lock(f"request {kind}")
         run = Run.objects.filter(status=Run.Status.QUEUED, requested_by=actor, **options).first()
         if run is None:
-            run = Run.objects.create(requested_by=actor, **options)
+            run = Run.objects.create(requested_by=actor, cause=cause, **options)
             transaction.on_commit(lambda: tasks.send(run.pk))
     return run
 

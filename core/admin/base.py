@@ -7,12 +7,10 @@ from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.db import IntegrityError
 from django.db.models import QuerySet, TextField
-from django.http import Http404, HttpRequest, HttpResponse, HttpResponseRedirect
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseNotAllowed, HttpResponseRedirect
 from django.template.response import TemplateResponse
 from django.urls import URLPattern, path
-from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext_lazy as _
-from django.views.decorators.http import require_POST
 from unfold import admin as unfold
 from unfold.widgets import UnfoldAdminTextareaWidget
 
@@ -22,6 +20,7 @@ from core.actions.base import Action
 from core.errors import Refused, explain_clash
 from core.models import Record, User
 
+from . import acting
 from .forms import RecordForm
 
 SOURCE_FIELDSET = (_("Source"), {"classes": ["collapse"], "fields": [("source", "external_id")]})
@@ -67,7 +66,7 @@ class RecordAdmin(unfold.ModelAdmin):
 
     def get_urls(self) -> list[URLPattern]:
         name = f"{self.opts.app_label}_{self.opts.model_name}_act"
-        act = path("<int:pk>/act/<name>/", self.admin_site.admin_view(require_POST(self._act)), name=name)
+        act = path("<int:pk>/act/<name>/", self.admin_site.admin_view(self._act), name=name)
         return [*([act] if self.row_actions else []), *super().get_urls()]
 
     def render_change_form(self, request: HttpRequest, context: Any, *args: Any, **options: Any) -> HttpResponse:
@@ -107,17 +106,18 @@ class RecordAdmin(unfold.ModelAdmin):
         return [str(row) for row in objs[:_MOST_LISTED]], counts, set(), protected[:_MOST_LISTED]
 
     def history_view(self, request: HttpRequest, object_id: str, extra_context: Any = None) -> HttpResponse:
-        row = self._row_or_404(request, object_id)
-        context = {
-            **self.admin_site.each_context(request),
-            "title": _("History of %s") % row,
-            "opts": self.opts,
-            "object": row,
-            "entries": history.history_of(row) if history.is_tracked(self.model) else [],
-        }
-        return TemplateResponse(request, "core/history.html", context)
+        row = self.row_or_404(request, object_id)
+        entries = history.history_of(row) if history.is_tracked(self.model) else []
+        return self.page(request, "core/history.html", _("History of %s") % row, object=row, entries=entries)
 
-    def _row_or_404(self, request: HttpRequest, pk: int | str) -> Any:
+    def page(self, request: HttpRequest, template: str, title: Any, **context: Any) -> TemplateResponse:
+        """A further page in the admin's frame, for those who may view this model."""
+        if not self.has_view_permission(request):
+            raise PermissionDenied
+        frame = {**self.admin_site.each_context(request), "title": title, "opts": self.opts}
+        return TemplateResponse(request, template, frame | context)
+
+    def row_or_404(self, request: HttpRequest, pk: int | str) -> Any:
         if not self.has_view_permission(request):
             raise PermissionDenied
         if (row := self.get_object(request, str(pk))) is None:
@@ -125,23 +125,16 @@ class RecordAdmin(unfold.ModelAdmin):
         return row
 
     def _act(self, request: HttpRequest, pk: int, name: str) -> HttpResponse:
-        row = self._row_or_404(request, pk)
+        row = self.row_or_404(request, pk)
         action = next((action for action in self.row_actions if action.name == name), None)
         if action is None:
             raise Http404
-        form = action.inputs(request.POST)
-        try:
-            action.check(signed_in(request), row)
-            if not form.is_valid():
-                raise Refused(" ".join(f"{field.label}: {error}" for field in form for error in field.errors))
-            action(signed_in(request), row, **form.cleaned_data)
-        except Refused as refusal:
-            messages.error(request, str(refusal))
-        else:
-            words = {"row": row, "status": row.get_status_display().lower()}
-            messages.success(request, _("%(row)s is now %(status)s.") % words)
-        back = request.POST.get("next", "")
-        return HttpResponseRedirect(back if url_has_allowed_host_and_scheme(back, None) else row.get_absolute_url())
+        if request.method != "POST" and not action.page:
+            return HttpResponseNotAllowed(["POST"])
+        if (form := acting.carry_out(request, signed_in(request), action, row)) is None:
+            return acting.way_back(request, row)
+        context = {"action": action, "form": form, "object": row, "media": self.media + form.media}
+        return self.page(request, "core/action_form.html", f"{action.label}: {row}", **context)
 
 
 class NamedAdmin(RecordAdmin):

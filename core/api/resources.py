@@ -19,7 +19,7 @@ from core.actions import edits
 from core.actions.base import Action
 
 from .access import ByRole, caller
-from .serializers import StrictSerializer
+from .serializers import Moment, StrictSerializer
 
 SYNCED = ("source", "external_id")
 
@@ -113,15 +113,25 @@ def _action_route(row_action: Action) -> Callable[..., Response]:
 
 @functools.cache
 def _serializer_of(form: type[forms.Form]) -> type[StrictSerializer]:
-    fields = {
-        name: (
-            serializers.IntegerField(required=field.required)
-            if isinstance(field, forms.ModelChoiceField)
-            else serializers.CharField(required=field.required, allow_blank=True)
-        )
-        for name, field in form.base_fields.items()
-    }
+    fields = {name: _field_for(field) for name, field in form.base_fields.items()}
     return type(f"{form.__name__.removesuffix('Form')}Serializer", (StrictSerializer,), fields)
+
+
+def _field_for(field: forms.Field) -> serializers.Field:
+    """Only checks the JSON type. The form checks the rest."""
+    options: dict[str, Any] = {"required": field.required, "help_text": field.help_text or None}
+    if isinstance(field, forms.ModelMultipleChoiceField):
+        return serializers.ListField(child=serializers.IntegerField(), **options)
+    if isinstance(field, forms.BooleanField):
+        return serializers.BooleanField(**options)
+    options["allow_null"] = not field.required
+    if isinstance(field, forms.FloatField | forms.DecimalField):
+        return serializers.FloatField(**options)
+    if isinstance(field, forms.ModelChoiceField | forms.IntegerField):
+        return serializers.IntegerField(**options)
+    if isinstance(field, forms.DateTimeField):
+        return Moment(**options)
+    return serializers.CharField(allow_blank=True, **options)
 
 
 def _history_route() -> Callable[..., Response]:

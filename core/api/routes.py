@@ -12,7 +12,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from core.models import Approval, Calendar, Customer, Team, User
+from core.models import Approval, Calendar, Customer, Event, Team, User
 
 from .resources import NamedResource, ReadOnlyResource
 from .runs import Runs
@@ -35,7 +35,7 @@ class Calendars(NamedResource):
 
 
 class ApprovalSerializer(RecordSerializer):
-    subject_type = serializers.CharField(source="subject_type.model", read_only=True, help_text="`schedule` or `plan`.")
+    subject_type = serializers.CharField(source="subject_type.model", read_only=True, help_text="Such as `change`.")
 
     class Meta:
         model = Approval
@@ -46,6 +46,21 @@ class Approvals(ReadOnlyResource):
     queryset = Approval.objects.select_related("subject_type", "user")
     serializer_class = ApprovalSerializer
     filterset_fields = ["decision", "subject_id"]
+    newest_first = True
+
+
+class EventSerializer(RecordSerializer):
+    subject_type = serializers.CharField(source="subject_type.model", read_only=True, help_text="Such as `change`.")
+
+    class Meta:
+        model = Event
+        fields = "__all__"
+
+
+class Events(ReadOnlyResource):
+    queryset = Event.objects.select_related("subject_type")
+    serializer_class = EventSerializer
+    filterset_fields = ["name", "subject_id"]
     newest_first = True
 
 
@@ -89,6 +104,7 @@ class NoSuchRoute(APIView):
 resources = {
     "runs": Runs,
     "approvals": Approvals,
+    "events": Events,
     "customers": Customers,
     "teams": Teams,
     "calendars": Calendars,

@@ -1,5 +1,6 @@
 from .base import Links, Named, Record, Synced
 from .calendars import Calendar
+from .events import Event, Mail
 from .organisation import Customer, Team
 from .proposals import Approval, Proposal
 from .runs import Run, RunDocument
@@ -9,7 +10,9 @@ __all__ = [
     "Approval",
     "Calendar",
     "Customer",
+    "Event",
     "Links",
+    "Mail",
     "Named",
     "Proposal",
     "Record",

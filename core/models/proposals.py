@@ -26,6 +26,9 @@ class Approval(Record):
     decision = models.CharField(max_length=10, choices=Decision)
     comment = models.TextField(blank=True)
     created_at = models.DateTimeField(_("decided"), auto_now_add=True)
+    voided_at = models.DateTimeField(
+        _("voided"), null=True, blank=True, help_text=_("It no longer counts, since what it was given for has changed.")
+    )
 
     class Meta:
         ordering = ["-id"]

@@ -25,6 +25,7 @@ class Run(Record):
     kind = models.CharField(max_length=40)
     status = models.CharField(max_length=12, choices=Status, default=Status.QUEUED)
     requested_by = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")
+    cause = models.TextField(blank=True, help_text=_("Why Slackwater asked for it by itself."))
     method = models.CharField(max_length=40, default="auto")
     time_limit = models.FloatField(_("time limit in seconds"), null=True, blank=True)
     seed = models.PositiveIntegerField(default=0)

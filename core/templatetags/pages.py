@@ -42,8 +42,13 @@ def action_buttons(context: template.Context, row: Any, only: str = "") -> dict[
     route = f"admin:{row._meta.app_label}_{row._meta.model_name}_act"
     model_admin: Any = admin.site.get_model_admin(type(row))
     groups: dict[type, dict[str, Any]] = {}
+    links = []
     for action in model_admin.row_actions:
-        if action.offered(request.user, row) and (not only or action.name in only.split()):
-            group = groups.setdefault(action.inputs, {"form": action.inputs(), "buttons": []})
-            group["buttons"].append((action, reverse(route, args=[row.pk, action.name])))
-    return {"groups": groups.values(), "back": request.get_full_path() if only else ""}
+        if (not only or action.name in only.split()) and action.offered(request.user, row):
+            button = action, reverse(route, args=[row.pk, action.name])
+            if action.page:
+                links.append(button)
+            else:
+                group = groups.setdefault(action.inputs, {"form": action.blank_form(row), "buttons": []})
+                group["buttons"].append(button)
+    return {"groups": groups.values(), "links": links, "back": request.get_full_path() if only else ""}

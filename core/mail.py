@@ -1,0 +1,58 @@
+"""E-mail, sent from an outbox: only for what was committed, and again while the mail server is away."""
+
+import logging
+from collections.abc import Iterable
+from datetime import timedelta
+
+from django.conf import settings
+from django.contrib.auth.models import Permission
+from django.core.mail import send_mail
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from core import wording
+from core.models import Mail, User
+
+logger = logging.getLogger(__name__)
+
+MOST_ATTEMPTS = 12  # a minute apart at first, and doubling: a day and a half in all
+_SUBJECT_LENGTH = 150
+
+
+def users_who_may(permission: str) -> QuerySet[User]:
+    """The active users whose role has a permission such as `changes.plan_change`."""
+    label, codename = permission.split(".")
+    granted = Permission.objects.filter(content_type__app_label=label, codename=codename)
+    return User.objects.filter(is_active=True, groups__permissions__in=granted).distinct()
+
+
+def notify(users: Iterable[User | None], subject: str, body: str, path: str = "") -> None:
+    """Write to those of the users who have an address. `path` is the page that the message links to."""
+    addresses = {user.email for user in users if user and user.is_active and user.email}
+    text = f"{body}\n\n{settings.PUBLIC_URL}{path}\n" if path else f"{body}\n"
+    Mail.objects.bulk_create(
+        Mail(recipient=address, subject=wording.one_line(subject, _SUBJECT_LENGTH), body=text, send_at=timezone.now())
+        for address in sorted(addresses)
+    )
+
+
+def deliver() -> None:
+    for mail in Mail.objects.filter(send_at__lte=timezone.now()).order_by("send_at", "id")[:500]:
+        try:
+            send_mail(mail.subject, mail.body, None, [mail.recipient])
+        except (OSError, ValueError) as error:
+            _try_later(mail, error)
+            # The server is probably away, and each further try would hold the worker until it times out.
+            return
+        mail.delete()
+
+
+def _try_later(mail: Mail, error: Exception) -> None:
+    mail.send_at = timezone.now() + timedelta(minutes=2**mail.attempts)
+    mail.attempts += 1
+    if mail.attempts < MOST_ATTEMPTS:
+        logger.warning("E-mail to %s will be tried again: %s", mail.recipient, error)
+        mail.save()
+    else:
+        logger.error("E-mail to %s is given up: %s", mail.recipient, error)
+        mail.delete()

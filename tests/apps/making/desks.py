@@ -1,0 +1,48 @@
+"""Agents, SLAs and tickets."""
+
+from types import SimpleNamespace
+
+from core.actions.tokens import issue_token
+from core.models import Calendar, Customer, User
+from tickets.models import SLA, Agent, Category, Skill, Ticket
+
+from .basics import run, user
+
+
+def agent(name, account=None, **expertise):
+    made = Agent.objects.create(name=name, user=account)
+    for category, level in expertise.items():
+        Skill.objects.create(agent=made, category=Category.objects.get(name=category), expertise=level)
+    return made
+
+
+def desk():
+    """Every ticket takes an hour. Ann knows mail, Bob networks. Priority 1 has 90 minutes, priority 3 a day."""
+    customer = Customer.objects.create(name="Acme")
+    urgent = SLA.objects.create(customer=customer, priority=1, target_minutes=90, allowed_percent=0, penalty=500)
+    SLA.objects.create(customer=customer, priority=3, target_minutes=24 * 60, allowed_percent=0, penalty=10)
+    mail, network = (Category.objects.create(name=name, min_minutes=60, max_minutes=60) for name in ("mail", "network"))
+    ann, bob = agent("Ann", user("agent", "ann"), mail=1), agent("Bob", user("agent", "bob"), network=1)
+    return SimpleNamespace(customer=customer, urgent=urgent, mail=mail, network=network, ann=ann, bob=bob)
+
+
+def ticket(category, **fields):
+    status = "queued" if fields.get("agent") else "new"
+    defaults = {"title": "Help", "customer": Customer.objects.get(name="Acme"), "status": status}
+    return Ticket.objects.create(category=category, **defaults | fields)
+
+
+def one_of_each():
+    people = desk()
+    Calendar.objects.create(name="Office", monday="09:00-17:00")
+    ticket(people.mail)
+    run("tickets")
+    issue_token(None, people.ann.user)
+
+
+def more_of_each():
+    Customer.objects.create(name="Other")
+    Calendar.objects.create(name="Weekend", sunday="09:00-17:00")
+    ticket(Category.objects.get(name="mail"))
+    run("tickets")
+    issue_token(None, User.objects.get(username="bob"))

@@ -1,0 +1,44 @@
+"""Items, processes and their demand."""
+
+from datetime import timedelta
+from types import SimpleNamespace
+
+from cmdb.models import Demand, Item, ItemClass, Pool, Process, ProcessStep, Relation
+
+from .basics import at
+
+
+def item(name, needs=()):
+    made = Item.objects.create(name=name, item_class=ItemClass.objects.get_or_create(name="Server")[0])
+    for target in needs:
+        Relation.objects.create(item=made, target=target)
+    return made
+
+
+def demand(process, arrivals_at, until="2027-02-01T09:00", hours=24 * 7):
+    starts = [at(until) - timedelta(hours=back) for back in range(1, hours + 1)]
+    Demand.objects.bulk_create(
+        Demand(process=process, starts_at=start, minutes=60, arrivals=arrivals_at(start)) for start in starts
+    )
+
+
+def shop():
+    """Orders need the database and one of two web servers. 100 arrive in each hour, but 10 at 03:00 and 20 at 04:00."""
+    database, web1, web2 = item("db"), item("web-1"), item("web-2")
+    front = item("shop", needs=[database])
+    Pool.objects.create(item=front, at_least=1).members.set([web1, web2])
+    orders = Process.objects.create(name="Orders", penalty=2)
+    ProcessStep.objects.create(process=orders, item=front)
+    demand(orders, lambda start: {3: 10, 4: 20}.get(start.hour, 100))
+    return SimpleNamespace(db=database, web1=web1, web2=web2, front=front, orders=orders)
+
+
+def one_of_each():
+    shop()
+
+
+def more_of_each():
+    spare = item("spare", needs=[Item.objects.get(name="db")])
+    ItemClass.objects.create(name="Switch")
+    Pool.objects.create(item=spare).members.set(Item.objects.filter(name__startswith="web"))
+    ProcessStep.objects.create(process=Process.objects.create(name="Returns", penalty=1), item=spare)
