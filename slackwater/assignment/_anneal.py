@@ -58,6 +58,9 @@ def _try_move(board: Board, first: _Place, second: _Place, tolerated: float) -> 
     first_was = _Place(first.ticket, tickets[first.ticket]["skill"], tickets[first.ticket]["key"])
     second_was = _Place(second.ticket, tickets[second.ticket]["skill"], tickets[second.ticket]["key"])
     source, target = board.skills[first_was.skill]["agent"], board.skills[first.skill]["agent"]
+    is_exchange = second.ticket != first.ticket and second.skill != second_was.skill
+    if source != target and not is_exchange and queues[target]["length"] >= queues[target]["places"]:
+        return
     place(board, first.ticket, first.skill, first.key)
     if second.ticket != first.ticket:
         place(board, second.ticket, second.skill, second.key)

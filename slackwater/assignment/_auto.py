@@ -1,6 +1,7 @@
 """`auto`: the queues with the least expected penalty over the whole period."""
 
 import time
+from collections.abc import Callable
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from ._board import Board, new_board, read_queues, settle
 from ._desk import NONE, Desk
 from ._example import example
 from ._greedy import by_due_time, is_rushed
+from ._parking import has_long_breaks, unpark
 from ._plans import Plan, method
 from ._prices import Prices, set_prices
 
@@ -17,6 +19,7 @@ from ._prices import Prices, set_prices
 _WORK_PER_FREE_TICKET, _WORK_PER_KEPT_TICKET = 60_000, 2_000
 _MOST_WORK_PER_TICKET = 14_000
 _LEAST_WORK, _SMALL_DESK_WORK, _MOST_WORK = 200_000, 16_000_000, 1_000_000_000
+_UNPARKING_WORK_PER_TICKET = 4_000
 _STEPS, _MOST_WORK_PER_STEP = 30, 500_000
 # In mean penalties.
 _HOT, _COLD = 0.06, 0.002
@@ -44,7 +47,14 @@ def search(desk: Desk, budget: Budget, *, look_ahead: bool) -> Board:
 
     board = start._replace(tickets=start.tickets.copy(), queues=start.queues.copy())
     _cool(board, budget, _COLD * prices.foresight)
-    return board if settle(board) <= start_cost else start
+    if settle(board) > start_cost:
+        board = start
+        settle(board)
+    if look_ahead and has_long_breaks(board):
+        by_due = np.argsort(board.tickets["due"], kind="stable")
+        free = by_due[board.tickets["kept"][by_due] == NONE]
+        _sweep(unpark, board, free, _done(board) + _SMALL_DESK_WORK + _UNPARKING_WORK_PER_TICKET * len(free), budget)
+    return board
 
 
 def _starts(desk: Desk, greedy: Board, prices: Prices) -> list[Board]:
@@ -53,12 +63,12 @@ def _starts(desk: Desk, greedy: Board, prices: Prices) -> list[Board]:
     agents, efforts = desk.skills["agent"][skills].tolist(), greedy.tickets["effort"].tolist()
     boards = []
     for precedence in (np.where(tickets["kept"] == NONE, tickets["due"], -np.inf), tickets["due"]):
-        clocks, finish = desk.busy.tolist(), np.empty(len(tickets))
+        clocks, finish = desk.agents["busy"].tolist(), np.empty(len(tickets))
         for ticket in np.argsort(precedence, kind="stable").tolist():
             clocks[agents[ticket]] += efforts[ticket]
             finish[ticket] = clocks[agents[ticket]]
-        keys = np.where(finish > tickets["due"], GIVEN_UP + tickets["arrival"], tickets["due"])
-        boards.append(new_board(desk, skills, keys, prices.breaches)._replace(rates=prices.rates))
+        keys = np.where(finish > greedy.tickets["limit"], GIVEN_UP + tickets["arrival"], tickets["due"])
+        boards.append(new_board(desk, skills, keys, prices.breaches)._replace(rates=prices.rates, spans=prices.spans))
     return boards
 
 
@@ -76,9 +86,15 @@ def _cool(board: Board, budget: Budget, cold: float) -> None:
     while (progress := max(_done(board) / work, (time.monotonic() - began) / seconds)) < 1:
         anneal(board, choice, _HOT * (cold / _HOT) ** progress if progress < 0.95 else 0.0, _done(board) + step)
 
-    pending = np.argsort(board.tickets["due"], kind="stable")
-    while len(pending) and _done(board) < 1.2 * work and not budget.expired():
-        pending = pending[restore_due_order(board, pending, _done(board) + step) :]
+    _sweep(restore_due_order, board, np.argsort(board.tickets["due"], kind="stable"), int(1.2 * work), budget)
+
+
+def _sweep(
+    visit: Callable[[Board, np.ndarray, int], int], board: Board, tickets: np.ndarray, work: int, budget: Budget
+) -> None:
+    """Visit the tickets in turn, until the tally reaches `work` or the time is up."""
+    while len(tickets) and _done(board) < work and not budget.expired():
+        tickets = tickets[visit(board, tickets, min(work, _done(board) + _MOST_WORK_PER_STEP)) :]
 
 
 def _done(board: Board) -> int:

@@ -1,15 +1,18 @@
 """Queues under search, and what they cost.
 
 Each ticket has a skill, which names its agent, and a key. A queue runs in the order of its keys as far as the
-starvation rule permits, so every state of the board is a valid plan and no move needs a check.
+starvation rule permits, so every state of the board is a valid plan, unless a queue is more than its agent has room
+for: then it costs infinitely much. Within a queue, time is counted on the agent's own clock.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from .._jit import kernel
 from ._desk import NONE, TICKET, Desk, Queues
+from ._hours import AGENT, clock_at, clocks_at
 
 _PLACED_TICKET = np.dtype(
     [
@@ -19,10 +22,21 @@ _PLACED_TICKET = np.dtype(
         ("late", "i8"),
         ("key", "f8"),
         ("effort", "f8"),
+        ("limit", "f8"),  # its agent's clock at its due time
+        ("finish", "f8"),  # and at its finish, when its queue was last priced
         ("stake", "f8"),  # the cost of having no slack at all
     ]
 )
-_QUEUE = np.dtype([("busy", "f8"), ("cost", "f8"), ("head", "i8"), ("length", "i8")])
+_QUEUE = np.dtype(
+    [
+        ("load", "f8"),  # the agent's clock at the end of the queue
+        ("cost", "f8"),
+        ("head", "i8"),
+        ("length", "i8"),
+        # Last, or numba takes this for a subtype of AGENT, and warns.
+        *((name, AGENT[name]) for name in AGENT.names or ()),
+    ]
+)
 _ACCOUNT = np.dtype([("first_price", "i8"), ("breaches", "i8")])
 _SCRATCH = np.dtype(
     [
@@ -52,6 +66,7 @@ class Board(NamedTuple):
     queues: np.ndarray
     skills: np.ndarray
     first_skill: np.ndarray
+    spans: np.ndarray
     accounts: np.ndarray  # one for each SLA
     prices: np.ndarray  # for each SLA in turn, the price of its first, second, ... breach
     scratch: np.ndarray
@@ -66,20 +81,25 @@ def new_board(desk: Desk, skills: np.ndarray, keys: np.ndarray, prices: np.ndarr
         tickets[name] = desk.tickets[name]
     tickets["skill"], tickets["key"], tickets["effort"] = skills, keys, desk.skills["effort"][skills]
 
-    queues = np.zeros(len(desk.busy), dtype=_QUEUE)
     agents = desk.skills["agent"][skills]
+    tickets["limit"] = clocks_at(desk.spans, desk.agents[agents], tickets["due"].copy())
+
+    queues = np.zeros(len(desk.agents), dtype=_QUEUE)
+    for name in AGENT.names or ():
+        queues[name] = desk.agents[name]
+    queues["load"] = queues["busy"] + np.bincount(agents, weights=tickets["effort"], minlength=len(queues))
     order = np.lexsort((keys, agents))
     follows = agents[order[1:]] == agents[order[:-1]]
     tickets["next"][order] = np.append(np.where(follows, order[1:], NONE), NONE)
     heads = order[np.append(True, ~follows)]
-    queues["busy"], queues["head"], queues["length"] = desk.busy, NONE, np.bincount(agents, minlength=len(queues))
+    queues["head"], queues["length"] = NONE, np.bincount(agents, minlength=len(queues))
     queues["head"][agents[heads]] = heads
 
     accounts = np.zeros(len(desk.spare), dtype=_ACCOUNT)
     accounts["first_price"] = np.searchsorted(np.sort(tickets["sla"]), np.arange(len(accounts)))
     prices = np.zeros(len(tickets)) if prices is None else prices
     scratch, tally = np.zeros(len(tickets), dtype=_SCRATCH), np.zeros(1, dtype=_TALLY)
-    return Board(tickets, queues, desk.skills, desk.first_skill, accounts, prices, scratch, tally, Rates())
+    return Board(tickets, queues, desk.skills, desk.first_skill, desk.spans, accounts, prices, scratch, tally, Rates())
 
 
 def breach_numbers(desk: Desk) -> tuple[np.ndarray, np.ndarray]:
@@ -119,6 +139,7 @@ def place(board: Board, ticket: int, skill: int, key: float) -> None:
     moved = tickets[ticket]
     queue = board.queues[board.skills[moved["skill"]]["agent"]]
     queue["length"] -= 1
+    queue["load"] -= moved["effort"]
     if queue["head"] == ticket:
         queue["head"] = moved["next"]
     else:
@@ -127,9 +148,12 @@ def place(board: Board, ticket: int, skill: int, key: float) -> None:
             before = tickets[before]["next"]
         tickets[before]["next"] = moved["next"]
 
-    moved["skill"], moved["key"], moved["effort"] = skill, key, board.skills[skill]["effort"]
     queue = board.queues[board.skills[skill]["agent"]]
+    if skill != moved["skill"]:
+        moved["limit"] = clock_at(board.spans, queue, moved["due"])
+    moved["skill"], moved["key"], moved["effort"] = skill, key, board.skills[skill]["effort"]
     queue["length"] += 1
+    queue["load"] += moved["effort"]
     before, after = NONE, queue["head"]
     # Equal keys go by ticket number, so that putting a ticket back restores the order exactly.
     while after != NONE and (tickets[after]["key"] < key or (tickets[after]["key"] == key and after < ticket)):
@@ -162,7 +186,7 @@ def sequence(board: Board, agent: int) -> None:
         else:
             unseen -= 1
             ticket = scratch[unseen]["by_key"]
-            if clock > tickets[ticket]["due"]:
+            if clock > tickets[ticket]["limit"]:
                 arrival, excess, other = tickets[ticket]["arrival"], -tickets[ticket]["overtakes"], unseen - 1
                 while other >= 0 and scratch[other]["latest"] > arrival:
                     excess += tickets[scratch[other]["by_key"]]["arrival"] > arrival
@@ -182,7 +206,7 @@ def sequence(board: Board, agent: int) -> None:
             if waiting != ticket:
                 excess = scratch[other]["excess"] - (tickets[waiting]["arrival"] < tickets[ticket]["arrival"])
                 scratch[still_held]["held"], scratch[still_held]["excess"] = waiting, excess
-                if released == NONE and (excess <= 0 or clock <= tickets[waiting]["due"]):
+                if released == NONE and (excess <= 0 or clock <= tickets[waiting]["limit"]):
                     released = still_held
                 still_held += 1
         held = still_held
@@ -194,15 +218,18 @@ def sequence(board: Board, agent: int) -> None:
 def price_queue(board: Board, agent: int) -> tuple[float, float]:
     """Mark which of a queue's tickets are late now. Return the queue's own cost, and the change in that of breaches."""
     sequence(board, agent)
-    rates, tally = board.rates, board.tally[0]
-    clock, cost, breaches = board.queues[agent]["busy"], 0.0, 0.0
-    for position in range(board.queues[agent]["length"]):
+    rates, tally, queue = board.rates, board.tally[0], board.queues[agent]
+    clock, span, cost, breaches = queue["busy"], queue["first_span"], 0.0, 0.0
+    for position in range(queue["length"]):
         number = board.scratch[position]["served"]
         ticket = board.tickets[number]
         clock += ticket["effort"]
-        cost += rates.effort * ticket["effort"] + rates.waiting * clock
+        ticket["finish"] = clock
+        while span < queue["last_span"] and clock > board.spans[span]["full"]:
+            span += 1
+        cost += rates.effort * ticket["effort"] + rates.waiting * (clock + board.spans[span]["missed"])
         cost -= rates.expertise * board.skills[ticket["skill"]]["level"]
-        slack, margin = ticket["due"] - clock, rates.margin + clock
+        slack, margin = ticket["limit"] - clock, rates.margin + clock
         if slack < 0:
             cost += rates.tardiness * min(-slack, clock)
         elif slack < margin:
@@ -215,7 +242,8 @@ def price_queue(board: Board, agent: int) -> tuple[float, float]:
             ticket["late"] += step
             board.scratch[tally["flips"]]["flipped"] = number
             tally["flips"] += 1
-    return cost, breaches
+    fits = queue["length"] == 0 or (queue["length"] <= queue["places"] and clock <= queue["hours"])
+    return cost if fits else math.inf, breaches
 
 
 @kernel

@@ -1,15 +1,15 @@
 """A problem in numbered form, as every method reads it."""
 
+import copy
 import math
 from collections import Counter
 
 import numpy as np
 
 from .._kind import Budget, Conflict
+from ._hours import TOLERANCE, number_agents
 from ._problem import TicketsProblem
 
-# A ticket is late only beyond this, so that rounding in a sum of efforts causes no breach.
-TOLERANCE = 1e-9
 NONE = -1
 
 SKILL = np.dtype([("category", "i8"), ("agent", "i8"), ("level", "f8"), ("effort", "f8")])
@@ -32,7 +32,8 @@ class Desk:
 
     def __init__(self, problem: TicketsProblem) -> None:
         self.problem = problem
-        self.busy = np.array([agent.busy for agent in problem.agents], dtype=float)
+        self.agents, self.spans = number_agents(problem.agents, len(problem.tickets))
+        self.is_limited = any(agent.shifts is not None or agent.max_queue is not None for agent in problem.agents)
         self._categories = {category.id: number for number, category in enumerate(problem.categories)}
         self.skills = self._number_skills()
         self.first_skill = np.searchsorted(self.skills["category"], np.arange(len(problem.categories) + 1))
@@ -40,9 +41,16 @@ class Desk:
 
         covered = {category for agent in problem.agents for category in agent.skills}
         self.rows = [ticket for ticket in problem.tickets if ticket.category in covered]
-        self.unassigned = [ticket.id for ticket in problem.tickets if ticket.category not in covered]
         self.conflicts: list[Conflict] = []
         self.tickets = self._number_tickets()
+        if self.is_limited:
+            self._fit_kept_tickets()
+
+        # For each skill, a number of the tickets that nobody keeps, such that they all have room.
+        self.quota = np.zeros(len(self.skills), dtype=np.int64)
+        # The tickets without a place, the most deserving first, by their numbers on the whole desk.
+        self.waitlist = np.empty(0, dtype=np.int64)
+        self._whole_rows, self._whole_tickets = self.rows, self.tickets
 
         waiting = Counter(ticket.sla for ticket in problem.tickets)
         self.waiting = [waiting[sla.id] for sla in problem.slas]
@@ -61,11 +69,52 @@ class Desk:
         kept, category = int(self.tickets["kept"][ticket]), self.tickets["category"][ticket]
         return range(kept, kept + 1) if kept != NONE else range(*self.first_skill[category : category + 2])
 
+    def whole(self) -> "Desk":
+        """The desk before any ticket was put on the waitlist."""
+        return self.without(self.waitlist[:0], self.quota)
+
+    def without(self, waitlist: np.ndarray, quota: np.ndarray) -> "Desk":
+        """The whole desk less some tickets, which renumbers the rest."""
+        desk, rest = copy.copy(self), np.delete(np.arange(len(self._whole_rows)), waitlist)
+        desk.rows, desk.tickets = [self._whole_rows[t] for t in rest.tolist()], self._whole_tickets[rest]
+        desk.waitlist, desk.quota = waitlist, quota
+        return desk
+
+    def also(self, waitlisted: list[int]) -> "Desk":
+        """This desk with some tickets of its waitlist, numbered after its own."""
+        desk = copy.copy(self)
+        desk.rows = self.rows + [self._whole_rows[t] for t in waitlisted]
+        desk.tickets = np.append(self.tickets, self._whole_tickets[waitlisted])
+        desk.waitlist = self.waitlist[~np.isin(self.waitlist, waitlisted)]
+        return desk
+
+    def waitlisted_categories(self) -> list[int]:
+        categories: list[int] = self._whole_tickets["category"][self.waitlist].tolist()
+        return categories
+
+    def skills_in(self, queues: Queues) -> np.ndarray:
+        """The skill with which each ticket is served in these queues."""
+        categories, skills = self.tickets["category"].tolist(), [NONE] * len(self.rows)
+        for agent, queue in enumerate(queues):
+            for ticket in queue:
+                skills[ticket] = self.skill_of[categories[ticket], agent]
+        return np.array(skills, dtype=np.int64)
+
+    def room_beside(self, skills: np.ndarray) -> np.ndarray:
+        """The agents with the `hours` and `places` that are left beside their work in hand and a ticket per skill."""
+        room, taken = self.agents.copy(), self.skills[skills]
+        room["hours"] -= room["busy"] + np.bincount(taken["agent"], weights=taken["effort"], minlength=len(room))
+        room["places"] -= np.bincount(taken["agent"], minlength=len(room))
+        return room
+
+    def room_beside_kept(self) -> np.ndarray:
+        return self.room_beside(self.tickets["kept"][self.tickets["kept"] != NONE])
+
     def leaving_time_to_report(self, budget: Budget) -> Budget:
         """A budget that ends early enough to turn the queues into a result."""
         if budget.deadline is None:
             return budget
-        return Budget(budget.seed, budget.deadline - 0.003 - 2e-5 * (len(self.rows) + len(self.busy)))
+        return Budget(budget.seed, budget.deadline - 0.003 - 2e-5 * (len(self.problem.tickets) + len(self.agents)))
 
     def _number_skills(self) -> np.ndarray:
         skills = []
@@ -95,3 +144,16 @@ class Desk:
                     self.conflicts.append({"rule": "skill", "ids": [row.id, row.agent], "message": message})
         tickets["kept"] = kept
         return tickets
+
+    def _fit_kept_tickets(self) -> None:
+        """Release those that their agent's hours cannot hold, in the order listed, and make places for the rest."""
+        loads, hours, counts = self.agents["busy"].tolist(), self.agents["hours"].tolist(), [0] * len(self.agents)
+        kept = np.flatnonzero(self.tickets["kept"] != NONE)
+        skills = self.skills[["agent", "effort"]][self.tickets["kept"][kept]]
+        for ticket, (agent, effort) in zip(kept.tolist(), skills.tolist(), strict=True):
+            if loads[agent] + effort <= hours[agent]:
+                loads[agent] += effort
+                counts[agent] += 1
+            else:
+                self.tickets["kept"][ticket] = NONE
+        self.agents["places"] = np.maximum(self.agents["places"], counts)

@@ -1,6 +1,7 @@
 """`exact`: the six objectives one after another, each held at its best while the next is solved."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from ortools.sat.python import cp_model
@@ -9,6 +10,7 @@ from .._kind import Budget, Outcome
 from . import _auto, _heuristic
 from ._board import read_queues
 from ._desk import NONE, Desk
+from ._exact_admission import admit_exactly
 from ._model import QueueModel, Sum, scale_for
 from ._plans import Plan, method
 
@@ -22,9 +24,15 @@ _SECONDS_TO_STOP, _SECONDS_TO_STOP_PER_PAIR = 0.02, 1e-5
 
 @method
 def exact(desk: Desk, budget: Budget) -> Outcome:
-    pairs = _count_pairs(desk)
-    if pairs > _MOST_PAIRS:
+    if _count_pairs(desk) > _MOST_PAIRS:
         return _first_plan(desk, budget).outcome(bound=0.0)
+    desk, is_settled = admit_exactly(desk, budget.share(0.3))
+    outcome = _in_stages(desk, budget)
+    return outcome if is_settled else replace(outcome, status="feasible", bound=0.0)
+
+
+def _in_stages(desk: Desk, budget: Budget) -> Outcome:
+    pairs = _count_pairs(desk)
     best = _first_plan(desk, budget.share(0.3))
     building, queues = budget.share(0.5), QueueModel(desk)
     if any(building.expired() for _ in queues.build()):

@@ -10,7 +10,7 @@ def example() -> TicketsProblem:
             "kind": "tickets",
             "starvation_limit": 1,
             "categories": [{"id": "c", "min_time": 1, "max_time": 2}],
-            "agents": [{"id": name, "skills": {"c": 0.5}} for name in "ab"],
+            "agents": [{"id": name, "skills": {"c": 0.5}, "shifts": [[0, 1], [48, 56]]} for name in "ab"],
             "slas": [sla],
             "tickets": [{"id": name, "category": "c", "sla": "s", "arrived": 0, "due": 2} for name in "xyz"],
         }

@@ -146,7 +146,8 @@ def _best_swap(board: Board, ticket: int, partners: np.ndarray) -> tuple[_Swap, 
         going_key, coming_key = _best_shift(board, ticket)[1], _best_shift(board, partner)[1]
         place(board, ticket, going, going_key)
         place(board, partner, coming, coming_key)
-        change = price_queue(board, home)[1] + price_queue(board, away)[1]
+        (home_cost, at_home), (away_cost, over_there) = price_queue(board, home), price_queue(board, away)
+        change = at_home + over_there if home_cost + away_cost < math.inf else math.inf
         unmark(board)
         place(board, ticket, skill, key)
         place(board, partner, partner_skill, partner_key)

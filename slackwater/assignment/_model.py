@@ -9,6 +9,7 @@ from itertools import combinations
 from ortools.sat.python import cp_model
 
 from ._desk import Desk, Queues
+from ._hours import clocks_at, free_at, previous_ends
 from ._plans import Plan
 
 _SIGNIFICANT_DIGITS = 12
@@ -28,9 +29,9 @@ class Sum:
 
     def scaled(self, scale: float) -> cp_model.LinearExpr:
         """In whole numbers, never more than the true sum, so that the model leaves out no plan."""
-        factors = [_floor(factor * scale) for factor, _ in self.terms]
+        factors = [round_down(factor * scale) for factor, _ in self.terms]
         variables = [variable for _, variable in self.terms]
-        return cp_model.LinearExpr.weighted_sum(variables, factors) + _floor(self.constant * scale)
+        return cp_model.LinearExpr.weighted_sum(variables, factors) + round_down(self.constant * scale)
 
 
 def scale_for(sums: Iterable[Sum]) -> tuple[float, bool]:
@@ -48,7 +49,7 @@ def _is_whole(number: float) -> bool:
     return math.isclose(number, round(number), rel_tol=1e-14)
 
 
-def _floor(number: float) -> int:
+def round_down(number: float) -> int:
     return round(number) if _is_whole(number) else math.floor(number)
 
 
@@ -62,8 +63,12 @@ class QueueModel:
         self._due: list[float] = desk.tickets["due"].tolist()
         self._late = [self.model.new_bool_var("") for _ in self._tickets]
         self._position = [self.model.new_int_var(0, len(desk.rows), "") for _ in self._tickets]
-        self._takes: list[dict[int, cp_model.IntVar]] = [{} for _ in desk.busy]
-        self._effort: list[dict[int, float]] = [{} for _ in desk.busy]
+        self._takes: list[dict[int, cp_model.IntVar]] = [{} for _ in desk.agents]
+        self._effort: list[dict[int, float]] = [{} for _ in desk.agents]
+        self._free = free_at(desk.agents, desk.spans)
+        self._breaks = desk.spans["start"] - previous_ends(desk.agents, desk.spans)
+        self._limit: list[dict[int, float]] = []  # each agent's clock at the due times of their tickets
+        self._ends: list[Sum] = []  # when each agent is free
         self._ahead: dict[tuple[int, int], cp_model.IntVar] = {}
 
     def build(self) -> Iterator[None]:
@@ -71,6 +76,9 @@ class QueueModel:
         for ticket in self._tickets:
             self._one_agent(ticket)
             yield
+        for agent in range(len(self._takes)):
+            self._within_hours_and_places(agent)
+            yield from self._when_free(agent)
         for agent, takes in enumerate(self._takes):
             for first, second in combinations(takes, 2):
                 self._one_at_a_time(agent, first, second)
@@ -97,11 +105,7 @@ class QueueModel:
                 self.model.add(beyond >= sum(flags) - desk.spare[sla])
                 penalty.terms.append((slas[sla].penalty, beyond))
         worst = [Sum([(desk.criticality[sla], late) for late in flags]) for sla, flags in breaches.items()]
-        loads = [
-            Sum([(efforts[ticket], takes[ticket]) for ticket in takes], busy)
-            for takes, efforts, busy in zip(self._takes, self._effort, desk.busy.tolist(), strict=True)
-        ]
-        return [[penalty], worst, [Sum([(1, late) for late in self._late])], loads, *self._expertise()]
+        return [[penalty], worst, [Sum([(1, late) for late in self._late])], self._ends, *self._expertise()]
 
     def hint(self, plan: Plan) -> None:
         self.model.clear_hints()
@@ -128,6 +132,36 @@ class QueueModel:
             self._takes[agent][ticket], self._effort[agent][ticket] = self.model.new_bool_var(""), effort
         self.model.add_exactly_one(self._takes[agent][ticket] for agent, _ in options)
 
+    def _work(self, agent: int) -> Sum:
+        return Sum([(effort, self._takes[agent][ticket]) for ticket, effort in self._effort[agent].items()])
+
+    def _within_hours_and_places(self, agent: int) -> None:
+        desk, takes, person = self._desk, self._takes[agent], self._desk.agents[agent]
+        limits = clocks_at(desk.spans, desk.agents[[agent] * len(takes)], desk.tickets["due"][list(takes)])
+        self._limit.append(dict(zip(takes, limits.tolist(), strict=True)))
+        places = int(person["places"]) if person["busy"] <= person["hours"] else 0
+        if places < len(takes):
+            self.model.add(sum(takes.values()) <= places)
+        self._at_most(self._work(agent), max(0.0, float(person["hours"] - person["busy"])), when=[])
+
+    def _when_free(self, agent: int) -> Iterator[None]:
+        """Their work, and each break that it reaches beyond."""
+        person, spans, work = self._desk.agents[agent], self._desk.spans, self._work(agent)
+        busy = float(person["busy"])
+        end = Sum(list(work.terms), float(self._free[agent]))
+        self._ends.append(end)
+        for span in range(person["first_span"], person["last_span"] + 1):
+            is_first = span == person["first_span"]
+            room = 0.0 if is_first else float(spans["full"][span - 1]) - busy
+            if room > work.size:
+                break
+            if self._breaks[span] > 0 and (busy == 0 if is_first else room >= 0):
+                reached = self.model.new_bool_var("")
+                end.terms.append((float(self._breaks[span]), reached))
+                # Even a ticket that takes no time waits for the first shift.
+                self._at_most(Sum([(1, taken) for _, taken in work.terms]) if is_first else work, room, [~reached])
+                yield
+
     def _one_at_a_time(self, agent: int, first: int, second: int) -> None:
         if (first, second) not in self._ahead:
             for one, other in [(first, second), (second, first)]:
@@ -143,7 +177,7 @@ class QueueModel:
     def _on_time_unless_late(self, agent: int, ticket: int) -> None:
         efforts = self._effort[agent]
         ahead = Sum([(effort, self._ahead[other, ticket]) for other, effort in efforts.items() if other != ticket])
-        room = self._due[ticket] - (float(self._desk.busy[agent]) + efforts[ticket])
+        room = self._limit[agent][ticket] - (float(self._desk.agents["busy"][agent]) + efforts[ticket])
         self._at_most(ahead, room, when=[self._takes[agent][ticket], ~self._late[ticket]])
 
     def _room_before_each_due_time(self, agent: int) -> Iterator[None]:
@@ -153,7 +187,8 @@ class QueueModel:
             in_time = self.model.new_bool_var("")
             self.model.add(in_time >= self._takes[agent][ticket] - self._late[ticket])
             punctual.terms.append((self._effort[agent][ticket], in_time))
-            self._at_most(punctual, max(0.0, self._due[ticket] - float(self._desk.busy[agent])), when=[])
+            room = self._limit[agent][ticket] - float(self._desk.agents["busy"][agent])
+            self._at_most(punctual, max(0.0, room), when=[])
             yield
 
     def _no_starvation(self, ticket: int) -> None:
@@ -169,7 +204,7 @@ class QueueModel:
             self.model.add_bool_or([~literal for literal in when])
         elif room < work.size:
             scale, _ = scale_for([work])
-            self.model.add(work.scaled(scale) <= _floor(room * scale)).only_enforce_if(when)
+            self.model.add(work.scaled(scale) <= round_down(room * scale)).only_enforce_if(when)
 
     def _expertise(self) -> list[list[Sum]]:
         desk, slas = self._desk, self._desk.problem.slas

@@ -6,8 +6,13 @@ from collections.abc import Callable
 from itertools import accumulate
 from typing import NamedTuple
 
+import numpy as np
+
 from .._kind import Budget, Outcome, Status
-from ._desk import TOLERANCE, Desk, Queues
+from ._admission import admit, reasons, top_up
+from ._desk import Desk, Queues
+from ._hours import TOLERANCE, free_at, moments_at
+from ._prices import breach_prices
 from ._problem import TicketsProblem
 
 
@@ -43,10 +48,21 @@ class Plan:
         return [*self.objective[:4], *(-value for value in self.objective[4:])]
 
     def outcome(self, status: Status = "feasible", bound: float | None = None) -> Outcome:
-        rows, agents = self._desk.rows, self._desk.problem.agents
+        desk, rows, agents = self._desk, self._desk.rows, self._desk.problem.agents
+        if fuller := top_up(desk, self.queues):
+            return Plan(*fuller).outcome(bound=None if bound is None else 0.0)
         queues = {agent.id: [rows[t].id for t in queue] for agent, queue in zip(agents, self.queues, strict=True)}
         finish = {rows[visit.ticket].id: visit.finish for visits in self._visits for visit in visits}
-        plan = {"queues": queues, "unassigned": self._desk.unassigned, "finish": finish}
+        left_out = reasons(desk, self.queues)
+        breaches = np.bincount(desk.tickets["sla"][list(self.late)], minlength=len(desk.spare))
+        prices = dict(zip((sla.id for sla in desk.problem.slas), breach_prices(desk, breaches).tolist(), strict=True))
+        plan = {
+            "queues": queues,
+            "unassigned": list(left_out),
+            "reasons": left_out,
+            "finish": finish,
+            "breach_prices": prices,
+        }
         return Outcome(status, self.objective, bound, plan)
 
     def _without_starvation(self, agent: int, queue: list[int]) -> list[_Visit]:
@@ -59,7 +75,8 @@ class Plan:
     def _walk(self, agent: int, queue: list[int]) -> list[_Visit]:
         desk, person = self._desk, self._desk.problem.agents[agent]
         efforts = (self._efforts[desk.skill_of[self._categories[ticket], agent]] for ticket in queue)
-        finishes = list(accumulate(efforts, initial=person.busy))[1:]
+        clocks = np.array(list(accumulate(efforts, initial=person.busy))[1:])
+        finishes = moments_at(desk.spans, desk.agents[agent : agent + 1].repeat(len(queue)), clocks).tolist()
         return [
             _Visit(ticket, person.skills[desk.rows[ticket].category], end, end > desk.rows[ticket].due + TOLERANCE)
             for ticket, end in zip(queue, finishes, strict=True)
@@ -81,7 +98,8 @@ class Plan:
         breaches = Counter(sla_of[ticket] for ticket in self.late)
         penalty = sum((sla.penalty * max(0, breaches[s] - desk.spare[s]) for s, sla in enumerate(slas)), 0.0)
         worst = max((count * desk.criticality[s] for s, count in breaches.items()), default=0.0)
-        makespan = max([0.0, *desk.busy.tolist(), *(visits[-1].finish for visits in self._visits if visits)])
+        free = free_at(desk.agents, desk.spans).tolist()
+        makespan = max([0.0, *free, *(visits[-1].finish for visits in self._visits if visits)])
 
         expertise: defaultdict[str, float] = defaultdict(float)
         served: Counter[str] = Counter()
@@ -99,13 +117,14 @@ class Plan:
 
 
 def method(search: Callable[[Desk, Budget], Outcome]) -> Callable[[TicketsProblem, Budget], Outcome]:
-    """Make a method of `search`, which then sees only desks that have a valid plan and a ticket to place."""
+    """Make a method of `search`, which then sees only desks that have a valid plan, and tickets that all fit."""
 
     def solve(problem: TicketsProblem, budget: Budget) -> Outcome:
         desk = Desk(problem)
         if desk.conflicts:
-            plan: dict[str, object] = {"queues": {}, "unassigned": [], "finish": {}}
+            plan: dict[str, object] = {"queues": {}, "unassigned": [], "reasons": {}, "finish": {}, "breach_prices": {}}
             return Outcome("infeasible", plan=plan, conflicts=desk.conflicts)
+        desk = admit(desk)
         if not desk.rows:
             return Plan(desk, [[] for _ in problem.agents]).outcome("optimal", bound=0.0)
         return search(desk, budget)

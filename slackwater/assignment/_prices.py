@@ -10,6 +10,7 @@ import numpy as np
 
 from ._board import Board, Rates, breach_numbers
 from ._desk import Desk
+from ._hours import previous_ends
 
 # The tickets still to come are taken to breach at this fraction of the allowed rate, give or take this much of it.
 _FUTURE_BREACH_RATE, _FUTURE_SPREAD = 0.5, 0.7
@@ -22,12 +23,15 @@ _TARDINESS = 0.005
 _NO_SLACK = 0.08
 # With no tickets to come the weights above only break ties: they shrink to this fraction of the smallest penalty.
 _TIE_BREAK = 0.02
+# One break counts as waiting for at most this many efforts, so that it never outweighs a breach.
+_LONGEST_BREAK = 8
 
 
 @dataclass(frozen=True)
 class Prices:
     breaches: np.ndarray
     rates: Rates
+    spans: np.ndarray
     foresight: float  # from nearly 0 to 1: how much the tickets still to come count
 
     def stakes(self, board: Board) -> np.ndarray:
@@ -50,8 +54,7 @@ def set_prices(desk: Desk, mean_effort: float, look_ahead: bool) -> Prices:
     foresight = float(np.clip(2 * expected.sum() / volume.sum(), _TIE_BREAK * cheapest, 1.0))
 
     sla, number = breach_numbers(desk)
-    future_breaches = _FUTURE_BREACH_RATE * expected * [terms.allowed_percent / 100 for terms in slas]
-    chance = _chance_of_more_than(np.array(desk.spare)[sla] - number, future_breaches[sla])
+    chance = _chance_of_more_than(np.array(desk.spare)[sla] - number, _future_breaches(desk)[sla] * look_ahead)
     hour = max(mean_effort, 1e-9)
     rates = Rates(
         effort=foresight * _EFFORT / hour,
@@ -60,7 +63,48 @@ def set_prices(desk: Desk, mean_effort: float, look_ahead: bool) -> Prices:
         tardiness=foresight * _TARDINESS / hour,
         margin=hour,
     )
-    return Prices(penalty[sla] * chance + foresight * _ANY_BREACH, rates, foresight)
+    spans = _with_missed_hours(desk, _LONGEST_BREAK * hour)
+    return Prices(penalty[sla] * chance + foresight * _ANY_BREACH, rates, spans, foresight)
+
+
+def breach_prices(desk: Desk, planned: np.ndarray) -> np.ndarray:
+    """For each SLA, in money, the expected penalty of one more breach than those `planned`."""
+    chance = _chance_of_more_than(np.array(desk.spare) - planned - 1, _future_breaches(desk))
+    prices: np.ndarray = chance * [sla.penalty for sla in desk.problem.slas]
+    return prices
+
+
+def breach_weights(desk: Desk) -> np.ndarray:
+    """For each SLA, the price of its next breach and a part of its penalty: an allowance is worth keeping too."""
+    penalty = np.array([sla.penalty for sla in desk.problem.slas])
+    weights: np.ndarray = breach_prices(desk, np.zeros(len(penalty))) + _ANY_BREACH * penalty + 1e-100
+    return weights
+
+
+def _future_breaches(desk: Desk) -> np.ndarray:
+    return np.array([_FUTURE_BREACH_RATE * sla.expected * (sla.allowed_percent / 100) for sla in desk.problem.slas])
+
+
+def _with_missed_hours(desk: Desk, longest: float) -> np.ndarray:
+    """The spans, each with the hours that the desk has worked during its agent's breaks so far.
+
+    An hour counts in full if the desk has its usual staff then, and not at all if it is closed. So a night costs
+    nothing where everybody sleeps, and much where colleagues could have done the work.
+    """
+    spans, first = desk.spans.copy(), desk.agents["first_span"]
+    ended = previous_ends(desk.agents, spans)
+    if (spans["start"] == ended).all():
+        return spans
+    moments = np.unique(np.concatenate([spans["start"], ended]))
+    started, stopped = (np.searchsorted(np.sort(spans[edge]), moments[:-1], side="right") for edge in ("start", "end"))
+    staff, hours = started - stopped, np.diff(moments)
+    usual = max(1.0, (staff**2 * hours).sum() / max((staff * hours).sum(), 1e-100))
+    desk_clock = np.append(0.0, np.cumsum(np.minimum(staff / usual, 1.0) * hours))
+    breaks = desk_clock[np.searchsorted(moments, spans["start"])] - desk_clock[np.searchsorted(moments, ended)]
+    breaks = np.minimum(breaks, longest)
+    so_far = np.cumsum(breaks)
+    spans["missed"] = so_far - np.repeat((so_far - breaks)[first], desk.agents["last_span"] - first + 1)
+    return spans
 
 
 def _chance_of_more_than(room: np.ndarray, mean: np.ndarray) -> np.ndarray:

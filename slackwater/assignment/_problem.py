@@ -4,8 +4,10 @@ from typing import Annotated, Literal
 
 from pydantic import Field, Strict
 
-from .._errors import ProblemError
+from .._errors import Path, ProblemError
 from .._validation import LARGEST, Amount, Count, Id, Number, Problem, Record, Share, require_known, unique_ids
+
+Span = tuple[Number, Number]
 
 
 class Category(Record):
@@ -28,6 +30,12 @@ class Agent(Record):
     """Expertise from 0 to 1 in each category that the agent can take."""
     busy: Amount = 0.0
     """Working hours left of the work in hand."""
+    shifts: list[Span] | None = None
+    """The spans [from, to), in hours from now, in which the agent works. Null is always, and an empty list never."""
+    absences: list[Span] = Field(default_factory=list)
+    """The spans [from, to), in hours from now, in which the agent does not work, whatever the shifts."""
+    max_queue: Count | None = None
+    """The most tickets in the agent's queue, not counting the work in hand. Those that they keep stay beyond it."""
 
 
 class Sla(Record):
@@ -61,11 +69,11 @@ class Ticket(Record):
     sla: Id
     """The id of its SLA."""
     arrived: Annotated[float, Strict(), Field(ge=-LARGEST, le=0, allow_inf_nan=False)]
-    """When it arrived, in working hours from now: zero or negative."""
+    """When it arrived, in hours from now: zero or negative."""
     due: Number
-    """When it must be finished, in working hours from now; negative if that has passed."""
+    """When it must be finished, in hours from now; negative if that has passed."""
     agent: Id | None = None
-    """The agent who keeps it."""
+    """The agent who keeps it, unless their shifts end before they could finish it."""
     overtaken: Count = 0
     """How often a ticket that arrived later was served first."""
 
@@ -98,8 +106,16 @@ class TicketsProblem(Problem):
         for row, agent in enumerate(self.agents):
             for skill in agent.skills:
                 require_known(skill, categories, "category", ("agents", row, "skills", skill))
+            _check_spans(agent.shifts or [], ("agents", row, "shifts"))
+            _check_spans(agent.absences, ("agents", row, "absences"))
         for row, ticket in enumerate(self.tickets):
             require_known(ticket.category, categories, "category", ("tickets", row, "category"))
             require_known(ticket.sla, slas, "SLA", ("tickets", row, "sla"))
             if ticket.agent is not None:
                 require_known(ticket.agent, agents, "agent", ("tickets", row, "agent"))
+
+
+def _check_spans(spans: list[Span], path: Path) -> None:
+    for position, (start, end) in enumerate(spans):
+        if end < start:
+            raise ProblemError(f"should not end ({end}) before it starts ({start})", (*path, position))
