@@ -50,7 +50,8 @@ def by_cost_of_delay(desk: Desk) -> np.ndarray:
     cost = breach_weights(desk)[tickets["sla"]] / np.maximum(hours, 1e-9)
     cost[~can_be_in_time & (tickets["overtakes"] == 0)] = np.inf
     # To six digits, so that arrival and not rounding decides between equal costs.
-    claims: np.ndarray = free[np.lexsort((tickets["arrival"], [-float(f"{each:.6g}") for each in cost.tolist()]))]
+    cost = np.array([float(f"{each:.6g}") for each in cost.tolist()])
+    claims: np.ndarray = free[np.lexsort((tickets["arrival"], -cost))]
     return claims
 
 

@@ -33,7 +33,8 @@ AGENT = np.dtype(
 
 def number_agents(people: Sequence[Agent], most_places: int) -> tuple[np.ndarray, np.ndarray]:
     """The agents, and the spans of each in turn. One who never works has a single span that nothing fits into."""
-    agents, spans = [], []
+    agents = []
+    spans: list[tuple[float, ...]] = []
     for person in people:
         first, worked = len(spans), 0.0
         for start, end in _working_spans(person):
