@@ -38,6 +38,28 @@ def generated(changes: int, days: int, estates: int = 1, seed: int = 0) -> dict[
     }
 
 
+def with_conflicts(problem: dict[str, Any], count: int, seed: int = 0) -> dict[str, Any]:
+    """Adds independent conflicts of every rule, each among two or three changes of which one has to be left out."""
+    draw, items, teams, changes = random.Random(seed), [], [], []
+    for n in range(count):
+        first, hosts = draw.randrange(problem["horizon"] - 20), [f"spare{n}-{m}" for m in range(3)]
+        items += [*({"id": key} for key in hosts), {"id": f"spares{n}", "pools": [{"of": hosts, "at_least": 1}]}]
+        teams.append({"id": f"crew{n}", "capacity": 1})
+        dates = {"earliest": first, "deadline": first + 9}
+        shapes: list[list[dict[str, Any]]] = [
+            [{"items": hosts[:1], "pinned": first + m} for m in range(2)],
+            [{"items": hosts[:1], **dates}] * 3,
+            [{"team": f"crew{n}", **dates}] * 3,
+            [{"people": [f"person{n}"], **dates}] * 3,
+            [{"items": [key], "earliest": first, "deadline": first + 4} for key in hosts],
+            [dates, *({"after": [{"change": f"clash{n}-{m}"}], **dates} for m in range(2))],
+        ]
+        for m, fields in enumerate(shapes[n % len(shapes)]):
+            changes.append({"id": f"clash{n}-{m}", "items": [], "downtime": [[1, 1]], "duration": 5, **fields})
+    more = {"items": items, "teams": teams, "changes": changes}
+    return problem | {key: problem[key] + rows for key, rows in more.items()} | {"leave_out": True}
+
+
 def _ids(rows: list[Any]) -> list[str]:
     return [row["id"] for row in rows]
 

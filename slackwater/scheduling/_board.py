@@ -81,6 +81,11 @@ def rules_of(model: Model, cheapest: Sequence[Ints], promising: Sequence[Ints]) 
     )
 
 
+def set_last_carrier(rules: Rules, task: int, option: int) -> None:
+    """Overwrite the last of a task's carriers. Naming another of them twice takes it out of every search."""
+    rules.values[rules.bounds[CARRIERS, task + 1] - 1] = option
+
+
 def empty_board(model: Model) -> Board:
     def by_slot(values: list[int]) -> Ints:
         return np.array(values, np.int32)[:, None].repeat(model.horizon, axis=1)

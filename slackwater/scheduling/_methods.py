@@ -1,5 +1,6 @@
 """The methods of the kind `changes`."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from threading import Event
@@ -11,11 +12,9 @@ from ..impact._curves import Downtime
 from ._board import rules_of
 from ._building import build, costs_assuming
 from ._clock import OutOfTimeError, in_time
-from ._conflicts import explained, without_any_start
-from ._feasibility import Core, first_plan
+from ._first_plan import Start, first_plan
 from ._improving import Improver
 from ._model import UNUSED, Floats, Model, Plan
-from ._narrowing import narrowed
 from ._pricing import compile_pricing
 from ._problem import ChangesProblem
 from ._relaxation import Relaxation
@@ -68,29 +67,31 @@ def _schedule(
 ) -> Outcome:
     """Plan by the true costs, or by those that a baseline believes in. The objective is always the true cost."""
     if not problem.changes:
-        return Outcome("optimal", 0.0, 0.0, {"starts": {}})
+        return Outcome("optimal", 0.0, 0.0, _no_plan())
     # The steps up to the greedy plan are short, so they may go on closer to the deadline.
     opening, budget = _with_reserve(problem, budget, 0.4), _with_reserve(problem, budget, 1.0)
     try:
         model = build(problem, opening)
-        if conflicts := without_any_start(problem, model):
-            return Outcome("infeasible", plan={"starts": {}}, conflicts=conflicts)
         believed = model if believed_costs is None else replace(model, cost=believed_costs())
-        narrow = narrowed(believed, opening)
-        plan = first_plan(model, narrow, budget, opening)
+        start = first_plan(problem, believed, budget, opening)
     except OutOfTimeError:
-        plan = None
-    if plan is None:
-        return Outcome("unknown", plan={"starts": {}})
-    if isinstance(plan, Core):
-        return Outcome("infeasible", plan={"starts": {}}, conflicts=explained(problem, plan.model))
-    best = Improver(narrow, plan)
+        start = None
+    if start is None:
+        return Outcome("unknown", plan=_no_plan())
+    if not isinstance(start, Start):
+        return Outcome("infeasible", plan=_no_plan(), conflicts=start)
+    best = Improver(start.model, start.plan)
     if improve is not None:
         improve(best, budget)
-    cost, starts = model.price(best.plan), {"starts": _starts(model, best.plan)}
-    if believed_costs is not None:
-        return Outcome("feasible", cost, None, starts)
-    return Outcome("optimal", cost, cost, starts) if best.proven else Outcome("feasible", cost, best.bound, starts)
+    starts = _starts(start.model, best.plan)
+    cost = math.fsum(model.cost[model.option_at[key], slot] for key, slot in starts.items())
+    bound = None if believed_costs else cost if best.proven else best.bound
+    proven = best.proven and not believed_costs and not start.left_out
+    return Outcome("optimal" if proven else "feasible", cost, bound, {"starts": starts, "left_out": start.left_out})
+
+
+def _no_plan() -> dict[str, object]:
+    return {"starts": {}, "left_out": {}}
 
 
 def _with_reserve(problem: ChangesProblem, budget: Budget, share: float) -> Budget:

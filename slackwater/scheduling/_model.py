@@ -21,9 +21,9 @@ UNUSED = -1
 
 
 class Resource(NamedTuple):
-    """An item or a team, which at most `capacity` of its `users` hold at once."""
+    """An item, a person or a team, which at most `capacity` of its `users` hold at once."""
 
-    rule: Literal["item", "team"]
+    rule: Literal["item", "person", "team"]
     id: str
     capacity: int
     users: tuple[int, ...]
@@ -73,6 +73,10 @@ class Order(NamedTuple):
     wait_for: str
     links: tuple[Link, ...]
 
+    @property
+    def users(self) -> tuple[int, ...]:
+        return tuple(dict.fromkeys(option for link in self.links for option in (link.first, link.then)))
+
 
 Rule = Resource | Pool | Order
 
@@ -97,9 +101,35 @@ class Model:
         return [rule for rule in self.rules if isinstance(rule, Pool)]
 
     @cached_property
+    def orders(self) -> list[Order]:
+        return [rule for rule in self.rules if isinstance(rule, Order)]
+
+    @cached_property
+    def option_at(self) -> dict[str, int]:
+        return {key: option for option, key in enumerate(self.ids)}
+
+    @cached_property
+    def task_at(self) -> dict[str, int]:
+        return {key: task for task, key in enumerate(self.tasks)}
+
+    @cached_property
+    def predecessors(self) -> list[list[int]]:
+        """By task, the tasks that it waits for, whichever option carries it. Only a whole problem knows them all."""
+        earlier: list[list[int]] = [[] for _ in self.tasks]
+        for order in self.orders:
+            if order.then_id in self.task_at:
+                earlier[self.task_at[order.then_id]].append(self.task_at[order.first_id])
+        return earlier
+
+    @cached_property
+    def rules_by_option(self) -> list[list[int]]:
+        """The positions of the rules that can stand in each option's way."""
+        return inverted((rule.users for rule in self.rules), len(self.ids))
+
+    @cached_property
     def gaps(self) -> dict[tuple[int, int], int]:
         """The least distance between the starts of two linked options."""
-        links = sorted(link for rule in self.rules if isinstance(rule, Order) for link in rule.links)
+        links = sorted(link for rule in self.orders for link in rule.links)
         return {(first, then): gap for first, then, gap in links}
 
     @cached_property
@@ -141,9 +171,22 @@ class Model:
 
     def only(self, tasks: Iterable[int]) -> "Model":
         """The problem of some of the tasks. If it has no plan, the whole has none."""
+        tasks = set(tasks)
+        kept = [option for option, carried in enumerate(self.carries) if not tasks.isdisjoint(carried)]
+        return self._part(tasks, kept, others_may_cover=True)
+
+    def restricted_to(self, options: list[int]) -> "Model":
+        """The problem that is left if all other options, and the tasks that only they carry, do not exist."""
+        return self._part(
+            {task for option in options for task in self.carries[option]}, options, others_may_cover=False
+        )
+
+    def _part(self, tasks: set[int], kept: list[int], *, others_may_cover: bool) -> "Model":
         task_at = {task: position for position, task in enumerate(sorted(tasks))}
-        kept = [option for option, carried in enumerate(self.carries) if not task_at.keys().isdisjoint(carried)]
         option_at = {option: position for position, option in enumerate(kept)}
+        rules = [
+            self.rules[rule] for rule in sorted({rule for option in kept for rule in self.rules_by_option[option]})
+        ]
         return Model(
             self.horizon,
             [self.ids[option] for option in kept],
@@ -152,10 +195,10 @@ class Model:
             [self.duration[option] for option in kept],
             [_renumbered(self.carries[option], task_at) for option in kept],
             [self.tasks[task] for task in task_at],
-            [part for rule in self.rules if (part := self._part_of(rule, option_at))],
+            [part for rule in rules if (part := self._part_of(rule, option_at, others_may_cover))],
         )
 
-    def _part_of(self, rule: Rule, at: dict[int, int]) -> Rule | None:
+    def _part_of(self, rule: Rule, at: dict[int, int], others_may_cover: bool) -> Rule | None:
         if isinstance(rule, Resource):
             users = _renumbered(rule.users, at)
             return rule._replace(users=users) if len(users) > rule.capacity else None
@@ -168,7 +211,9 @@ class Model:
         part = rule._replace(groups=groups, covers=_renumbered(rule.covers, at))
         if not part.can_break:
             return None
-        gone = (np.flatnonzero(self.reach(cover)).tolist() for cover in rule.covers if cover not in at)
+        gone = (
+            np.flatnonzero(self.reach(cover)).tolist() for cover in rule.covers if others_may_cover and cover not in at
+        )
         return part._replace(excused=rule.excused.union(*gone))
 
 

@@ -278,7 +278,7 @@ def _trouble_left(board: Board, walk: Walk) -> float:
 
 @entry
 def load(rules: Rules, board: Board, plan: Longs) -> None:
-    """Put `plan` on an empty board."""
+    """Put the options of `plan` on the board, or take off those that are on it."""
     for option in range(len(plan)):
         if plan[option] != UNUSED:
             toggle(rules, board, option, plan[option])

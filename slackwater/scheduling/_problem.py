@@ -1,5 +1,6 @@
 from typing import Literal
 
+from .._validation import Flag, Id, require_all_known
 from ..impact._problem import EstateProblem
 
 
@@ -8,3 +9,11 @@ class ChangesProblem(EstateProblem):
 
     kind: Literal["changes"]
     """The kind of problem."""
+    leave_out: Flag = False
+    """If the changes cannot all be scheduled, plan as many as possible and say why each of the others is left out."""
+    keep: list[Id] = []
+    """With `leave_out`: changes, most important first, each left out only for the sake of one earlier in this list."""
+
+    def check(self) -> None:
+        super().check()
+        require_all_known(self.keep, {change.id for change in self.changes}, "change", ("keep",), repeats=True)

@@ -10,8 +10,9 @@ from .._kind import Budget
 from . import _moves
 from ._board import CHEAPEST_STARTS, MISSING, WORK, Rules, empty_board, rules_of
 from ._clock import in_time
-from ._model import Floats, Ints, Longs, Model, Plan
+from ._model import UNUSED, Floats, Ints, Longs, Model, Plan
 
+REPAIR_WORK = 20_000  # for each task, in a short repair
 _BURST = 1_000_000  # steps of work: a few milliseconds
 _TASKS_IN_A_BURST = 64
 _LEAST_STAGES = 50
@@ -35,7 +36,8 @@ class Search:
         self._model, self._rules, self._board = model, rules, empty_board(model)
         tasks = len(model.tasks)
         # Long changes are the harder to place, so a repair prefers to leave short ones out.
-        self._first_trouble = np.array([1.0 + 20 * model.duration[options[0]] for options in model.carriers])
+        self._head_start = np.array([20.0 * model.duration[options[0]] for options in model.carriers])
+        self._first_trouble = 1 + self._head_start
         self._walk = _moves.Walk(
             random=np.random.SeedSequence(seed).generate_state(1, np.uint64).astype(np.uint64),
             tally=np.zeros(2, np.int64),
@@ -50,6 +52,16 @@ class Search:
         """By task, how often a repair found it without a place."""
         growth: Floats = self._walk.trouble - self._first_trouble
         return growth
+
+    def forget_trouble(self, *, favour_long: bool) -> None:
+        self._first_trouble = 1 + favour_long * self._head_start
+        self._walk.trouble[:] = self._first_trouble
+
+    def switch_to(self, plan: Plan) -> None:
+        """Make the board show `plan`, which may be incomplete."""
+        differing = self._board.start != plan
+        for toggled in self._board.start, plan:
+            _moves.load(self._rules, self._board, np.where(differing, toggled, UNUSED))
 
     def construct(self, order: Longs, budget: Budget) -> None:
         for first in in_time(range(0, len(order), _TASKS_IN_A_BURST), budget):
@@ -67,8 +79,8 @@ class Search:
         return self._board.start.copy()
 
     def anneal(self, plan: Plan, hot: float, work: float, budget: Budget, cancelled: Event) -> Plan:
-        """Cool from `hot` in that much work, or faster if time is short. The board must be empty."""
-        _moves.load(self._rules, self._board, plan)
+        """Cool from `hot` in that much work, or faster if time is short. The search must be new."""
+        self.switch_to(plan)
         best, excess, progress = plan.copy(), 0.0, 0.0
         burst = int(min(_BURST, work / _LEAST_STAGES)) + 1
         began, seconds = time.monotonic(), budget.remaining()

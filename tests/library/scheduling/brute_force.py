@@ -2,8 +2,35 @@
 
 import functools
 import itertools
+import random
+
+from hypothesis import strategies as st
 
 from tests.library.impact import instances
+from tests.library.impact.examples import small_problem
+
+
+def staffed_problem(seed):
+    """A small problem in which some changes name people, one of whom is called like an item."""
+    case, draw = small_problem(seed), random.Random(seed)
+    for change in case["changes"]:
+        change["people"] = draw.choices(["ann", "bo", "host0"], k=draw.choice([0, 0, 0, 1, 2]))
+    return case
+
+
+def staffed_problems():
+    return st.integers(0, 2**32).map(staffed_problem)
+
+
+def without(problem, dropped):
+    """The problem less some plain changes, and less the bundles that carry them or wait for them."""
+
+    def stays(change):
+        needed = [change["id"], *change.get("replaces", []), *(rule["change"] for rule in change.get("after", []))]
+        return not set(needed) & set(dropped)
+
+    changes = [change for change in problem["changes"] if stays(change)]
+    return {**problem, "changes": changes, "leave_out": False, "keep": []}
 
 
 class Judge:
@@ -61,10 +88,12 @@ class Judge:
     def _can_overlap(self, keys):
         running = [self.changes[key] for key in keys]
         held = [item for change in running for item in change["items"]]
+        people = [person for change in running for person in set(change.get("people", []))]
         teams = [change.get("team") for change in running]
         apart = set().union(*(instances.down(self.problem, own) for own in [[], *(c["items"] for c in running)]))
         return (
             len(held) == len(set(held))
+            and len(people) == len(set(people))
             and all(teams.count(team["id"]) <= team["capacity"] for team in self.problem.get("teams", []))
             and instances.down(self.problem, held) == apart
         )

@@ -11,20 +11,20 @@ from slackwater.scheduling._overload import overloaded_part
 from slackwater.scheduling._problem import ChangesProblem
 from slackwater.scheduling._relaxation import Relaxation
 from slackwater.scheduling._timetable import solve_timetable
-from tests.library.impact.examples import small_problems
-from tests.library.scheduling.brute_force import Judge
+from tests.library.scheduling.brute_force import Judge, staffed_problems
 
 UNTIMED = Budget(0)
 
 
 @settings(max_examples=150)
-@given(small_problems())
+@given(staffed_problems())
 def test_every_method_agrees_with_trying_all_schedules(case):
     judge = Judge(case)
     optimum = judge.optimum()
     for method in slackwater.methods("changes"):
         result = slackwater.solve(case, method)
         assert json.loads(json.dumps(result, allow_nan=False)) == result
+        assert result["left_out"] == {}
         if optimum is None:
             assert (result["status"], result["starts"], result["objective"]) == ("infeasible", {}, None)
             assert result["conflicts"]
@@ -39,7 +39,7 @@ def test_every_method_agrees_with_trying_all_schedules(case):
 
 
 @settings(max_examples=150)
-@given(small_problems())
+@given(staffed_problems())
 def test_the_changes_in_conflict_have_no_schedule_by_themselves(case):
     case = {**case, "changes": [change for change in case["changes"] if "replaces" not in change]}
     named = {key for conflict in slackwater.solve(case).get("conflicts", []) for key in conflict["ids"]}
@@ -52,7 +52,7 @@ def test_the_changes_in_conflict_have_no_schedule_by_themselves(case):
 
 
 @settings(max_examples=150)
-@given(small_problems())
+@given(staffed_problems())
 def test_each_proof_is_sound_without_help_from_the_search(case):
     """On problems this small the search leaves the exact models and the bound little to do, so they run alone."""
     judge, model = Judge(case), build(ChangesProblem.parse(case), UNTIMED)
