@@ -7,6 +7,7 @@ from django.db import models
 from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
 
+from cmdb.models import Site
 from core.models import Named, Record, Team, User, fields
 from core.models.base import rule
 from core.models.tracking import track_links, tracked
@@ -49,6 +50,14 @@ class Agent(Named):
         help_text=_("The account with which this person signs in to see their queue."),
     )
     teams = models.ManyToManyField(Team, blank=True, related_name="agents")
+    site = models.ForeignKey(
+        Site,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="agents",
+        help_text=_("Where they work. While it is lost, they count as away."),
+    )
     active = models.BooleanField(
         default=True, help_text=_("An inactive agent gets no tickets, and the next assignment hands theirs on.")
     )
