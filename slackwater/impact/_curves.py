@@ -1,12 +1,15 @@
 """The expected cost of a change, for all of its starts at once."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ._calls import Floats, Hit
+from ._calls import Hit, RoutedHit
 from ._problem import Change
+from ._routes import Floats
+from ._spans import Spans
 
 _SPANS_AT_ONCE = 1_000_000
 _LONGEST_DIRECT_SUM = 4096
@@ -25,6 +28,11 @@ class Downtime(NamedTuple):
     def mean(self) -> "Downtime":
         """The distribution that always takes this one's mean."""
         return Downtime(np.array([self.slots @ self.chances]), np.ones(1))
+
+    def outages(self) -> "Downtime":
+        """The part in which something goes down."""
+        first = self.slots.searchsorted(0, side="right")
+        return Downtime(self.slots[first:], self.chances[first:])
 
     def excess(self, room: Floats) -> Floats:
         """By how much the downtime is expected to exceed each of `room`."""
@@ -55,7 +63,7 @@ def spans(mask: NDArray[np.bool_]) -> list[list[int]]:
 
 
 def timing_curve(change: Change, downtime: Downtime, horizon: int) -> Floats:
-    """The expected costs of waiting, lateness and overrun."""
+    """The expected costs of waiting, lateness and overrun, and the cost of moving."""
     starts = np.arange(horizon, dtype=np.float64)
     curve: Floats = change.wait_cost * (starts * downtime.chances.sum() + downtime.slots @ downtime.chances)
     if change.late_cost:
@@ -65,47 +73,69 @@ def timing_curve(change: Change, downtime: Downtime, horizon: int) -> Floats:
         for opens, closes in change.windows:
             room[opens:closes] = closes - starts[opens:closes]
         curve += change.overrun_cost * downtime.excess(room)
+    if change.move_cost:
+        curve += move_curve(change, horizon)
     return curve
 
 
 def penalty_curve(hit: Hit, downtime: Downtime, horizon: int) -> Floats:
     """The expected penalty of one process."""
-    curve = np.zeros(horizon)
-    batch = max(1, _SPANS_AT_ONCE // len(hit.offsets))
-    for first in range(np.searchsorted(downtime.slots, 0, side="right"), len(downtime.slots), batch):
-        part = slice(first, first + batch)
-        low, high, chance = _harmed_spans(hit, Downtime(downtime.slots[part], downtime.chances[part]))
-        if len(low):
-            curve += _arrivals(hit.demand, low, high, chance, horizon)
+    curve, (slots, chances) = np.zeros(horizon), downtime.outages()
+    for rows, (low, high, share) in harmed_spans(hit, slots):
+        if (real := high > low).any():
+            curve += _arrivals(hit, low[real], high[real], (chances[rows, None] * share)[real], horizon)
+    if isinstance(hit, RoutedHit) and len(slots):
+        for risk in hit.risks(slots, range(horizon)):
+            np.add.at(curve, risk.starts, hit.routes.counts[risk.rows] * (chances[risk.downtimes] @ risk.chance))
     return hit.process.penalty * curve
+
+
+def harmed_spans(hit: Hit, downtimes: Floats) -> Iterator[tuple[slice, Spans]]:
+    """The arrival times that are harmed, for some of the positive `downtimes` at a time."""
+    for part in hit.parts(downtimes) if len(downtimes) else ():
+        batch = max(1, _SPANS_AT_ONCE // part.width)
+        for first in range(0, len(downtimes), batch):
+            rows = slice(first, first + batch)
+            yield rows, part.spans(downtimes[rows])
+
+
+def earlier_demand(hit: Hit) -> float:
+    """The arrivals in each slot before slot 0."""
+    return float(hit.demand[0]) if hit.process.running is None else 0.0
+
+
+def move_curve(change: Change, horizon: int) -> Floats:
+    curve, announced = np.full(horizon, change.move_cost), change.announced
+    if announced is not None and 0 <= announced < horizon and allowed_starts(change, horizon)[announced]:
+        curve[announced] = 0.0
+    return curve
+
+
+def timing_costs(change: Change, downtimes: Floats, start: int, horizon: int) -> Floats:
+    """What `timing_curve` is the expectation of: the costs of one start, for each downtime."""
+    ends = start + downtimes
+    closes = next((closes for opens, closes in change.windows or [] if opens <= start < closes), np.inf)
+    costs: Floats = move_curve(change, horizon)[start] + change.wait_cost * ends
+    costs += change.late_cost * np.maximum(0.0, ends - _deadline(change, horizon))
+    return costs + change.overrun_cost * np.maximum(0.0, ends - closes)
 
 
 def _deadline(change: Change, horizon: int) -> int:
     return horizon - 1 if change.deadline is None else change.deadline
 
 
-def _harmed_spans(hit: Hit, downtime: Downtime) -> tuple[Floats, Floats, Floats]:
-    """The arrival times that are harmed, relative to the start: for each downtime, disjoint spans and its chance."""
-    high = downtime.slots[:, None] - hit.slack - hit.offsets
-    low = np.empty_like(high)
-    low[:] = -hit.offsets - hit.durations
-    # Both ends fall from call to call, so an instance counts once if each span begins where the next call's ends.
-    low[:, :-1] = np.maximum(low[:, :-1], high[:, 1:])
-    real = np.nonzero(high > low)
-    return low[real], high[real], downtime.chances[real[0]]
-
-
-def _arrivals(demand: Floats, low: Floats, high: Floats, chance: Floats, horizon: int) -> Floats:
+def _arrivals(hit: Hit, low: Floats, high: Floats, chance: Floats, horizon: int) -> Floats:
     """For each start, the sum over the spans of `chance` × the arrivals from start + `low` to start + `high`."""
     # Beyond these two lags demand is constant whatever the start, so the length of a span costs no memory.
-    before, beyond = -horizon, len(demand)
+    before, beyond = -horizon, len(hit.demand)
     outside = 0.0
     if low.min() < before or high.max() > beyond:
-        outside += demand[0] * (chance @ (np.minimum(high, before) - np.minimum(low, before)))
-        outside += demand[-1] * (chance @ (np.maximum(high, beyond) - np.maximum(low, beyond)))
+        outside += earlier_demand(hit) * (chance @ (np.minimum(high, before) - np.minimum(low, before)))
+        outside += hit.demand[-1] * (chance @ (np.maximum(high, beyond) - np.maximum(low, beyond)))
         low, high = low.clip(before, beyond), high.clip(before, beyond)
     first_lag, exposure = _exposure(low, high, chance)
-    nearby = demand.take(np.arange(first_lag, first_lag + horizon + len(exposure) - 1), mode="clip")
+    nearby = hit.demand.take(np.arange(first_lag, first_lag + horizon + len(exposure) - 1), mode="clip")
+    nearby[: max(0, -first_lag)] = earlier_demand(hit)
     return outside + _correlate(nearby, exposure)
 
 

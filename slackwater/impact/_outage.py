@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ._problem import Item
 
@@ -42,6 +42,7 @@ class Dependencies:
                 for member in pool.of:
                     self._member_of[member].append(len(self.pools))
                 self.pools.append(Redundancy(item.id, len(pool.of) - pool.at_least))
+        self._rules = [pool for item in items for pool in item.pools]
         self._never_up = [pool.owner for pool in self.pools if pool.spare < 0]
 
     def outage(self, changed: Iterable[str]) -> Outage:
@@ -59,6 +60,19 @@ class Dependencies:
                     causes[dependant] = item
                     queue.append(dependant)
         return Outage(causes, losses)
+
+    def redundancy(self, outage: Outage) -> list[dict[str, Any]]:
+        """The pools that lose members while their item stays up."""
+        return [
+            {
+                "item": owner,
+                "lost": lost,
+                "up": len(self._rules[at].of) - len(lost),
+                "at_least": self._rules[at].at_least,
+            }
+            for at, lost in outage.losses.items()
+            if (owner := self.pools[at].owner) not in outage.causes
+        ]
 
     def weakened(self, outage: Outage) -> list[str]:
         """The items that stay up with a pool member less."""

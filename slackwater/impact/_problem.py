@@ -2,14 +2,16 @@
 
 import graphlib
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field, Strict
 
 from .._errors import Path, ProblemError
 from .._limits import CALLS, CHANGE_SLOTS
 from .._validation import (
+    LARGEST,
     Amount,
     Count,
     Flag,
@@ -22,9 +24,11 @@ from .._validation import (
     require_known,
     unique_ids,
 )
+from ._steps import CHANCE_TOLERANCE, Step, called, check_steps, size
 
-_CHANCE_TOLERANCE = 1e-6
 _CYCLE_IDS_SHOWN = 12
+_whole = BeforeValidator(lambda value: int(value) if isinstance(value, float) and value.is_integer() else value)
+_Slot = Annotated[int, Strict(), Field(ge=-LARGEST, le=LARGEST), _whole]
 
 
 class Pool(Record):
@@ -43,12 +47,27 @@ class Item(Record):
     """Unique among the items."""
     duration: Amount = 0.0
     """The slots that one call takes. Ignored if the item has steps."""
-    steps: list[Id] = []
-    """The items that it calls, in order. Its duration is the sum of theirs."""
+    steps: list[Step] = []
+    """The items that it calls, in order, and blocks of branches. Its duration is that of the route taken."""
     needs: list[Id] = []
     """The items that it cannot run without."""
     pools: list[Pool] = []
     """It is down when any of these has too few members up."""
+
+
+class Running(Record):
+    """Instances of a process that are under way at slot 0."""
+
+    age: Amount
+    """The slots since they arrived."""
+    count: Count = 1
+    """How many they are."""
+    step: Id | None = None
+    """The one of the process's own steps, in any branch, that they are in. By default their age tells."""
+    occurrence: PositiveCount = 1
+    """Which call of `step` is meant, if the process names it several times. Counted as written, in all branches."""
+    spent: Amount = 0.0
+    """The slots that they have been in `step`."""
 
 
 class Process(Record):
@@ -56,8 +75,8 @@ class Process(Record):
 
     id: Id
     """Unique among the processes."""
-    steps: list[Id]
-    """The items that each instance calls, in order."""
+    steps: list[Step]
+    """The items that each instance calls, in order, and blocks of branches."""
     demand: list[Amount] = Field(min_length=1)
     """Arrivals in each slot, spread evenly. The first value holds before the list, and the last after it."""
     penalty: Amount
@@ -66,6 +85,10 @@ class Process(Record):
     """Whether an instance waits for an item that is down, instead of failing."""
     max_duration: Amount | None = None
     """The slots after which an instance is late. Required with queuing."""
+    running: list[Running] | None = None
+    """The instances under way at slot 0. If given, also empty, they replace the arrivals before slot 0."""
+    demand_spread: Amount = 0.0
+    """The coefficient of variation of the demand's level around the forecast, over one outage."""
 
 
 class Team(Record):
@@ -117,6 +140,10 @@ class Change(Record):
     """The changes that must come first."""
     pinned: Count | None = None
     """A fixed start, which overrides windows and dates."""
+    announced: _Slot | None = None
+    """The start that people have been told of."""
+    move_cost: Amount = 0.0
+    """The cost of any start but the announced one; of every start if none is announced, or it is not allowed."""
     replaces: list[Id] | None = Field(None, min_length=1)
     """Makes it a bundle: an alternative to running these changes singly."""
 
@@ -142,9 +169,7 @@ class EstateProblem(Problem):
         for position, item in enumerate(self.items):
             _check_item(item, items, ("items", position))
         for position, process in enumerate(self.processes):
-            require_all_known(process.steps, items, "item", ("processes", position, "steps"), repeats=True)
-            if process.queuing and process.max_duration is None:
-                raise ProblemError("is required with queuing", ("processes", position, "max_duration"))
+            _check_process(process, items, ("processes", position))
         changes = {change.id: change for change in self.changes}
         for position, change in enumerate(self.changes):
             path = ("changes", position)
@@ -158,7 +183,7 @@ class EstateProblem(Problem):
 
     def callees_first(self) -> list[Item]:
         """The items that have steps, each after all that it calls."""
-        order = _in_order([(item.id, item.steps) for item in self.items], "items", "steps")
+        order = _in_order([(item.id, called(item.steps)) for item in self.items], "items", "steps")
         return [self.items[position] for position in order if self.items[position].steps]
 
     def predecessors_first(self) -> list[Change]:
@@ -170,10 +195,10 @@ class EstateProblem(Problem):
         too_many = CALLS.value + 1
         calls: dict[str, int] = {}
         for item in self.callees_first():
-            calls[item.id] = min(too_many, 1 + sum(calls.get(step, 1) for step in item.steps))
+            calls[item.id] = min(too_many, 1 + size(item.steps, calls))
         total = 0
         for position, process in enumerate(self.processes):
-            total += sum(calls.get(step, 1) for step in process.steps)
+            total += size(process.steps, calls)
             CALLS.check(total, ("processes", position, "steps"))
 
 
@@ -195,15 +220,37 @@ class ImpactProblem(EstateProblem):
 
 
 def _check_item(item: Item, items: Mapping[str, int], path: Path) -> None:
-    require_all_known(item.steps, items, "item", (*path, "steps"), repeats=True)
+    check_steps(item.steps, items, (*path, "steps"))
     require_all_known(item.needs, items, "item", (*path, "needs"), repeats=True)
     for position, pool in enumerate(item.pools):
         require_all_known(pool.of, items, "item", (*path, "pools", position, "of"))
 
 
+def _check_process(process: Process, items: Mapping[str, int], path: Path) -> None:
+    check_steps(process.steps, items, (*path, "steps"))
+    if process.queuing and process.max_duration is None:
+        raise ProblemError("is required with queuing", (*path, "max_duration"))
+    named = Counter(called(process.steps))
+    for position, instance in enumerate(process.running or []):
+        _check_running(instance, named, (*path, "running", position))
+
+
+def _check_running(instance: Running, named: Counter[str], path: Path) -> None:
+    if instance.step is None:
+        if instance.spent or instance.occurrence > 1:
+            raise ProblemError("is required with spent or occurrence", (*path, "step"))
+    elif not named[instance.step]:
+        raise ProblemError(f"{instance.step!r} is not one of the process's own steps", (*path, "step"))
+    elif instance.occurrence > named[instance.step]:
+        reason = f"should be at most {named[instance.step]}, the process's calls of {instance.step!r}"
+        raise ProblemError(f"{reason}, not {instance.occurrence}", (*path, "occurrence"))
+    if instance.spent > instance.age:
+        raise ProblemError(f"should be at most the age, {instance.age:g}, not {instance.spent:g}", (*path, "spent"))
+
+
 def _check_times(change: Change, path: Path) -> None:
     total = math.fsum(chance for _, chance in change.downtime)
-    if abs(total - 1) > _CHANCE_TOLERANCE:
+    if abs(total - 1) > CHANCE_TOLERANCE:
         raise ProblemError(f"the chances add up to {total:.9g}, not 1", (*path, "downtime"))
     closed = 0
     for position, (opens, closes) in enumerate(change.windows or []):

@@ -1,48 +1,67 @@
-"""The method of the kind `impact`: each change priced alone, and one of its starts explained."""
+"""The method `auto` of the kind `impact`: each change priced alone, and one of its starts explained."""
 
-from typing import Any
+from collections.abc import Iterable, Iterator
+from typing import Any, TypeVar
 
 import numpy as np
 
 from .._kind import Budget, Outcome
 from ._calls import Calls
-from ._curves import Downtime, allowed_starts, penalty_curve, spans, timing_curve
+from ._counts import harm_at
+from ._curves import Downtime, allowed_starts, penalty_curve, spans, timing_costs, timing_curve
 from ._outage import Dependencies
+from ._percentile import percentile_95, thinned
 from ._problem import Change, ImpactProblem
+
+_Entry = TypeVar("_Entry")
 
 
 def report(problem: ImpactProblem, budget: Budget) -> Outcome:
     dependencies, calls = Dependencies(problem.items), Calls(problem)
     budget = budget.share(0.95)
-    changes = {}
-    for change in problem.changes:
-        if budget.expired():
-            return Outcome("unknown", plan={"changes": {}})
-        changes[change.id] = _impact(problem, change, dependencies, calls)
+    try:
+        changes = {
+            change.id: _impact(problem, change, dependencies, calls, budget)
+            for change in _in_time(problem.changes, budget)
+        }
+    except TimeoutError:
+        return Outcome("unknown", plan={"changes": {}})
     return Outcome("feasible", plan={"changes": changes})
 
 
-def _impact(problem: ImpactProblem, change: Change, dependencies: Dependencies, calls: Calls) -> dict[str, Any]:
+def _in_time(entries: Iterable[_Entry], budget: Budget) -> Iterator[_Entry]:
+    for entry in entries:
+        if budget.expired():
+            raise TimeoutError
+        yield entry
+
+
+def _impact(
+    problem: ImpactProblem, change: Change, dependencies: Dependencies, calls: Calls, budget: Budget
+) -> dict[str, Any]:
     outage, downtime = dependencies.outage(change.items), Downtime.of(change)
     hits = list(calls.hits(outage.causes))
     timing = timing_curve(change, downtime, problem.horizon)
-    costs = sum((penalty_curve(hit, downtime, problem.horizon) for hit in hits), timing)
+    costs = sum((penalty_curve(hit, downtime, problem.horizon) for hit in _in_time(hits, budget)), timing)
     allowed = allowed_starts(change, problem.horizon)
     cheapest = int(np.where(allowed, costs, np.inf).argmin()) if allowed.any() else None
     start = problem.at.get(change.id, cheapest or 0)
-    processes = {}
-    for hit in hits:
+    processes, harms, few = {}, [], thinned(downtime)
+    for hit in _in_time(hits, budget):
         called, *callers = calls.stack(hit.first_call)
-        # Priced again rather than kept: processes × slots has no limit of its own.
-        cost = penalty_curve(hit, downtime, start + 1)[start]
-        processes[hit.process.id] = {"cost": float(cost), "path": outage.trail(called) + callers}
+        harm = harm_at(hit, downtime.slots, start)
+        harms.append(harm if few is downtime else harm_at(hit, few.slots, start))
+        instances, path = float(downtime.chances @ harm.expected), outage.trail(called) + callers
+        processes[hit.process.id] = {"cost": harm.penalty * instances, "instances": instances, "path": path}
     return {
         "costs": costs.tolist(),
         "allowed": spans(allowed),
         "cheapest": cheapest,
         "start": start,
+        "p95": percentile_95(few.chances, timing_costs(change, few.slots, start, problem.horizon), harms),
         "down": list(outage.causes),
         "weakened": dependencies.weakened(outage),
+        "redundancy": dependencies.redundancy(outage),
         "processes": processes,
         "timing_cost": float(timing[start]),
     }

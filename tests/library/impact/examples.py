@@ -4,6 +4,8 @@ import random
 
 from hypothesis import strategies as st
 
+import slackwater
+
 
 def change(key, items=(), duration=1, downtime=((1, 1),), **fields):
     return {
@@ -17,6 +19,16 @@ def change(key, items=(), duration=1, downtime=((1, 1),), **fields):
 
 def process(key, steps, demand=(1,), penalty=1, **fields):
     return {"id": key, "steps": list(steps), "demand": list(demand), "penalty": penalty, **fields}
+
+
+def block(*branches):
+    """Each branch is its chance, then its steps."""
+    return {"branches": [{"chance": chance, "steps": steps} for chance, *steps in branches]}
+
+
+def impact(own, items=None, processes=(), method=None, **fields):
+    """The result for one change."""
+    return slackwater.solve(problem([own], items, processes, kind="impact", **fields), method)["changes"][own["id"]]
 
 
 def problem(changes, items=None, processes=(), horizon=8, kind="changes", **fields):
@@ -52,6 +64,52 @@ def small_problem(seed, kind="changes"):
     changes = draw.sample(plain + bundles, len(plain + bundles))
     processes = [_process(draw, f"p{n}", ids, horizon) for n in range(draw.randint(1, 3))]
     return problem(changes, items, processes, horizon, kind, teams=teams)
+
+
+def branching_problem(seed, kind="impact"):
+    """A small problem, with branches, running instances, uncertain demand and announced starts."""
+    draw, case = random.Random(seed), small_problem(seed, kind)
+    ids = [item["id"] for item in case["items"]]
+    for position, item in enumerate(case["items"]):
+        if "steps" in item and draw.random() < 0.5:
+            item["steps"][draw.randrange(len(item["steps"]))] = _block(draw, ids[: min(position, 7)], nest=False)
+    for served in case["processes"]:
+        served["steps"] = [key if draw.random() < 0.6 else _block(draw, ids) for key in served["steps"][:3]]
+        served["demand_spread"] = draw.choice([0, 0, 0.2, 1])
+        if draw.random() < 0.5:
+            served["running"] = [_running(draw, named(served["steps"])) for _ in range(draw.randint(0, 4))]
+    for own in case["changes"]:
+        if draw.random() < 0.5:
+            own["move_cost"] = draw.choice([0.5, 40])
+        if draw.random() < 0.5:
+            own["announced"] = draw.randint(-1, case["horizon"])
+    return case
+
+
+def named(steps):
+    nested = ([step] if isinstance(step, str) else _named_in(step["branches"]) for step in steps)
+    return [key for keys in nested for key in keys]
+
+
+def _named_in(branches):
+    return named([step for branch in branches for step in branch["steps"]])
+
+
+def _block(draw, ids, nest=True):
+    def steps():
+        inner = [_block(draw, ids[:7], nest=False)] if nest and draw.random() < 0.25 else []
+        return [*draw.choices(ids, k=draw.choice([0, 1, 1, 2])), *inner]
+
+    return block(*((chance, *steps()) for chance in draw.choice([[0.5], [0.7, 0.3], [0.2, 0.5], [1], [0, 0.9], []])))
+
+
+def _running(draw, keys):
+    instance = {"age": draw.randint(0, 8) / 4, "count": draw.choice([1, 1, 3, 20])}
+    if keys and draw.random() < 0.6:
+        step = draw.choice(keys)
+        spent = min(instance["age"], draw.choice([0, 0.25, 1]))
+        instance.update(step=step, occurrence=draw.randint(1, keys.count(step)), spent=spent)
+    return instance
 
 
 def _items(draw):

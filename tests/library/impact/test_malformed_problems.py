@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 
 import slackwater
-from tests.library.impact.examples import change, problem, process, small_problems
+from tests.library.impact.examples import block, change, problem, process, small_problems
 
 
 def valid(kind):
@@ -34,6 +34,20 @@ def refusal(case):
         ("processes", 0, {"demand": [1, -2]}, "processes[0].demand[1]: should be greater than or equal to 0"),
         ("processes", 0, {"demand": []}, "processes[0].demand: should not be empty"),
         ("processes", 0, {"queuing": True}, "processes[0].max_duration: is required with queuing"),
+        ("items", 1, {"steps": [block((0.5, "flow"))]}, "items[1].steps: forms a cycle: 'api' → 'flow' → 'api'"),
+        ("items", 2, {"steps": [block((1, block((1, "x"))))]}, "items[2].steps[0].branches[0].steps[0].branches[0].st"),
+        ("processes", 0, {"steps": [7]}, "processes[0].steps[0]: should be the id of an item, or an object with"),
+        ("processes", 0, {"steps": [{"branch": []}]}, "processes[0].steps[0].branch: unknown field; did you mean"),
+        ("processes", 0, {"steps": [block((-1,))]}, "processes[0].steps[0].branches[0].chance: should be greater"),
+        ("processes", 0, {"steps": [block((0.6,), (0.5,))]}, "processes[0].steps[0].branches: the chances add up to"),
+        ("processes", 0, {"demand_spread": -1}, "processes[0].demand_spread: should be greater than or equal to 0"),
+        ("processes", 0, {"running": [{}]}, "processes[0].running[0].age: is required"),
+        ("processes", 0, {"running": [{"age": 1, "spent": 1}]}, "processes[0].running[0].step: is required with"),
+        ("processes", 0, {"running": [{"age": 1, "step": "db"}]}, "processes[0].running[0].step: 'db' is not one of"),
+        ("processes", 0, {"running": [{"age": 1, "step": "flow", "spent": 2}]}, "processes[0].running[0].spent: sh"),
+        ("processes", 0, {"running": [{"age": 1, "step": "flow", "occurrence": 2}]}, "processes[0].running[0].occ"),
+        ("changes", 0, {"announced": 1.5}, "changes[0].announced: should be a valid integer"),
+        ("changes", 0, {"move_cost": -1}, "changes[0].move_cost: should be greater than or equal to 0"),
         ("teams", 0, {"capacity": "2"}, "teams[0].capacity: should be a valid integer"),
         ("changes", 1, {"id": "a"}, "changes[1].id: the id 'a' is repeated"),
         ("changes", 0, {"items": ["db", "db"]}, "changes[0].items[1]: the item 'db' is repeated"),
@@ -67,6 +81,18 @@ def test_steps_that_multiply_are_refused_without_unfolding_them():
     items = [{"id": "0", "duration": 1}, *({"id": str(n), "steps": [str(n - 1)] * 2} for n in range(1, 2000))]
     message = refusal(problem([], items, [process("p", ["1999"])], kind="impact"))
     assert message.startswith("processes[0].steps: the limit is 2,000,000 calls")
+
+
+@pytest.mark.parametrize("depth", [64, 65, 5000])
+def test_blocks_nest_up_to_a_limit(depth):
+    step = "db"
+    for _ in range(depth):
+        step = block((1, step))
+    case = problem([change("c", ["db"])], None, [process("p", [step])], kind="impact")
+    if depth == 64:
+        assert slackwater.solve(case)["changes"]["c"]["costs"] == [1.0] * 8
+    else:
+        assert refusal(case).startswith("processes[0].steps[0]: the limit is 64 levels of nesting")
 
 
 def test_a_long_cycle_is_named_briefly():

@@ -8,12 +8,8 @@ from hypothesis import given
 
 import slackwater
 from tests.library.impact import instances
-from tests.library.impact.examples import change, problem, process, small_problems
+from tests.library.impact.examples import change, impact, problem, process, small_problems
 from tests.shared_material import load_referee, shared_problem
-
-
-def impact(own, items=None, processes=(), **fields):
-    return slackwater.solve(problem([own], items, processes, kind="impact", **fields))["changes"][own["id"]]
 
 
 @given(small_problems("impact"))
@@ -47,43 +43,6 @@ def test_the_start_asked_for_is_split_by_process_with_a_path_to_each(case):
             for cause, key in itertools.pairwise(path):
                 members = [member for pool in items[key].get("pools", []) for member in pool["of"]]
                 assert cause in [*items[key].get("needs", []), *items[key].get("steps", []), *members]
-
-
-SHOP = [
-    {"id": "shop", "pools": [{"of": ["web-1", "web-2"], "at_least": 1}]},
-    {"id": "web-1", "needs": ["sw-1"]},
-    {"id": "web-2", "needs": ["sw-2"]},
-    {"id": "sw-1"},
-    {"id": "sw-2"},
-]
-
-
-def test_a_pool_that_loses_one_member_is_weakened_and_stays_up():
-    priced = impact(change("c", ["sw-1"]), SHOP, [process("orders", ["shop"])])
-    assert (priced["down"], priced["weakened"], priced["processes"]) == (["sw-1", "web-1"], ["shop"], {})
-
-
-def test_a_member_lost_through_its_own_need_counts_like_a_changed_one():
-    priced = impact(change("c", ["sw-1", "web-2"]), SHOP, [process("orders", ["shop"])])
-    assert (sorted(priced["down"]), priced["weakened"]) == (["shop", "sw-1", "web-1", "web-2"], [])
-    assert priced["processes"] == {"orders": {"cost": 1.0, "path": ["sw-1", "web-1", "shop"]}}
-
-
-@pytest.mark.parametrize("loop", [[], ["batch"]])
-def test_an_item_reached_twice_is_listed_and_charged_once(loop):
-    items = [{"id": "db", "needs": loop}, {"id": "api", "needs": ["db"]}, {"id": "batch", "needs": ["db"]}]
-    items.append({"id": "billing", "needs": ["api", "batch"]})
-    six_hundred_an_hour = process("billing", ["billing"], penalty=150)
-    priced = impact(change("c", ["db"], downtime=[(2, 1)]), items, [six_hundred_an_hour])
-    assert sorted(priced["down"]) == ["api", "batch", "billing", "db"]
-    assert (priced["costs"], priced["cheapest"]) == ([300.0] * 8, 0)
-
-
-@pytest.mark.parametrize("relation", ["needs", "steps"])
-def test_a_very_long_chain_is_followed(relation):
-    items = [{"id": "0"}, *({"id": str(n), relation: [str(n - 1)]} for n in range(1, 50_000))]
-    priced = impact(change("c", ["0"]), items, [process("p", ["49999"])])
-    assert priced["processes"] == {"p": {"cost": 1.0, "path": [item["id"] for item in items]}}
 
 
 def test_a_downtime_far_past_the_horizon_meets_the_last_demand():
