@@ -1,91 +1,132 @@
-"""Ticket assignment: replayed periods beside the earliest-finish baseline, single calls, and the gap to `exact`."""
+"""Ticket assignment: single calls, replayed periods, and `exact` beside brute force. The referee judges every plan."""
 
 import argparse
 import resource
 import statistics
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import slackwater
 
+from . import tickets_exact, tickets_shifts
 from ._common import load_referee, print_table, shared_problem
+from .tickets_incidents import incident_stream
 from .tickets_streams import Json, backlog, stream
 
+Scheduler = Callable[[Json], Json]
+Rows = Iterator[list[object]]
+
 BASELINE = "earliest_finish"
+FAST_METHODS = ["gtmin", "gemax", "heuristic", "auto"]
 SIZES = [(50, 1_000), (500, 10_000)]
-OBJECTIVES = ["penalty", "worst criticality", "breaches", "makespan", "worst mean expertise", "total expertise"]
+FRIDAY_NOON = 4 * 24 + 12
+LOADS = {"light": 0.9, "full": 1.1, "heavy": 1.5}
+EXACT_SECONDS = 0.1
+SCORES = ["Penalty", "Of the first", "Breaches", "Mean expertise", "Seconds, with the referee"]
 
 
-def replays(periods: dict[str, Json], methods: list[str]) -> Iterator[list[object]]:
-    referee = load_referee().tickets
-    schedulers = {BASELINE: referee.earliest_finish} | {m: partial(slackwater.solve, method=m) for m in methods}
+def calls(methods: list[str]) -> None:
+    header = ["Agents", "Tickets", "Desk", "Method", "Seconds", "Peak MB so far", "Queued", "Penalty", "Breaches"]
+    print_table(header, _single_calls([method for method in methods if method in ("gtmin", "auto")] or methods))
+
+
+def streams(methods: list[str]) -> None:
+    periods = {f"stream-{agents}": shared_problem(f"stream-{agents}") for agents in (10, 20, 30, 40, 50)}
+    rows = _replays(periods, _schedulers([BASELINE, *methods]), load_referee().tickets.replay)
+    print_table(["Stream", "Method", *SCORES], rows)
+
+
+def generated(methods: list[str]) -> None:
+    periods = {name: stream(20, 800, seed, bursts=1, load=load) for seed, (name, load) in enumerate(LOADS.items())}
+    rows = _replays(periods, _schedulers([BASELINE, *methods]), load_referee().tickets.replay)
+    print_table(["Load", "Method", *SCORES], rows)
+
+
+def shifts(methods: list[str]) -> None:
+    periods = {
+        name: tickets_shifts.stream_on_shifts(15, 600, seed, bursts=2, load=load)
+        for seed, (name, load) in enumerate(LOADS.items())
+    }
+    rows = _replays(
+        periods, _schedulers(methods), lambda period, schedule: tickets_shifts.Replay(period).play(schedule)
+    )
+    print_table(["Load, with shifts", "Method", *SCORES], rows)
+
+
+def incidents(methods: list[str]) -> None:
+    period = incident_stream(load=0.9)
+    name = f"{len(period['tickets']):,} incidents, {len(period['agents'])} agents"
+    with_exact = [*methods, "exact"] if methods == FAST_METHODS else methods
+    rows = _replays({name: period}, _schedulers([BASELINE, *with_exact]), load_referee().tickets.replay)
+    print_table(["Log", "Method", *SCORES], rows)
+
+
+def exact(_methods: list[str]) -> None:
+    header = ["Objective", "Mean, brute force", "Mean, exact", "Equal up to here"]
+    print_table(header, tickets_exact.against_brute_force(desks=50))
+    header = ["Objective", "Mean, exact", "Mean, heuristic", "Equal up to here"]
+    print_table(header, tickets_exact.heuristic_against_exact(desks=30))
+
+
+def _single_calls(methods: list[str]) -> Rows:
+    for agents, tickets in SIZES:
+        plain = backlog(agents, tickets)
+        desks = {
+            "always at work": (plain, load_referee().tickets.judge),
+            "shifts": (tickets_shifts.on_shifts(plain, FRIDAY_NOON), tickets_shifts.judge),
+            "shifts, 15 to a queue": (tickets_shifts.on_shifts(plain, FRIDAY_NOON, 15), tickets_shifts.judge),
+        }
+        for desk, (problem, judge) in desks.items():
+            for method in methods:
+                results = [slackwater.solve(problem, method) for _ in range(3)]
+                penalty, _, breaches, *_ = judge(problem, results[0])
+                seconds = statistics.median(result["seconds"] for result in results)
+                queued = len(results[0]["finish"])
+                yield [agents, tickets, desk, method, f"{seconds:.3f}", _peak_mb(), queued, round(penalty), breaches]
+
+
+def _peak_mb() -> int:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def _schedulers(methods: list[str]) -> dict[str, Scheduler]:
+    special = {
+        BASELINE: load_referee().tickets.earliest_finish,
+        "exact": partial(slackwater.solve, method="exact", time_limit=EXACT_SECONDS),
+    }
+    return {method: special.get(method) or partial(slackwater.solve, method=method) for method in methods}
+
+
+def _replays(periods: dict[str, Json], schedulers: dict[str, Scheduler], replay: Callable[..., Json]) -> Rows:
     scores: dict[str, list[Json]] = {method: [] for method in schedulers}
+    first = next(iter(scores.values()))
     for name, period in periods.items():
         for method, schedule in schedulers.items():
             began = time.perf_counter()
-            score = referee.replay(period, schedule)
+            score = replay(period, schedule)
             scores[method].append(score | {"seconds": time.perf_counter() - began})
-            yield [name, method, *summary(scores[method][-1:], scores[BASELINE][-1:])]
-    for method in schedulers:
-        yield ["all", method, *summary(scores[method], scores[BASELINE])]
+            yield [name, method, *_summary(scores[method][-1:], first[-1:])]
+    if len(periods) > 1:
+        yield from (["all", method, *_summary(scores[method], first)] for method in schedulers)
 
 
-def summary(scores: list[Json], baseline: list[Json]) -> list[object]:
+def _summary(scores: list[Json], baseline: list[Json]) -> list[object]:
     penalty, breaches, seconds = (sum(score[key] for score in scores) for key in ("penalty", "breaches", "seconds"))
     baseline_penalty = sum(score["penalty"] for score in baseline)
     share = f"{penalty / baseline_penalty:.3f}" if baseline_penalty else "–"
     return [penalty, share, breaches, f"{statistics.mean(s['expertise'] for s in scores):.3f}", f"{seconds:.1f}"]
 
 
-def single_calls(methods: list[str]) -> Iterator[list[object]]:
-    for agents, tickets in SIZES:
-        problem = backlog(agents, tickets)
-        for method in dict.fromkeys(["gtmin", *methods]):
-            results = [slackwater.solve(problem, method) for _ in range(3)]
-            penalty, _, breaches, *_ = results[0]["objective"]
-            seconds = statistics.median(result["seconds"] for result in results)
-            peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-            yield [agents, tickets, method, f"{seconds:.3f}", f"{peak:.0f}", f"{penalty:.0f}", breaches]
-
-
-def gaps(count: int) -> Iterator[list[object]]:
-    """Small desks with tight targets and no allowance to speak of, so that every objective is in play."""
-    pairs = []
-    for seed in range(count):
-        problem = backlog(agents=4, tickets=14, seed=seed)
-        for ticket in problem["tickets"]:
-            ticket["due"] /= 4
-        for sla in problem["slas"]:
-            sla["expected"] *= 3
-        best = slackwater.solve(problem, "exact")
-        if best["status"] == "optimal":
-            pairs.append((best["objective"], slackwater.solve(problem, "heuristic")["objective"]))
-    for rank, name in enumerate(OBJECTIVES):
-        means = [f"{statistics.mean(pair[side][rank] for pair in pairs):.2f}" for side in (0, 1)]
-        equal = sum(all(abs(best[k] - found[k]) < 1e-6 for k in range(rank + 1)) for best, found in pairs)
-        yield [name, *means, f"{equal} of {len(pairs)}"]
-
-
 def main() -> None:
+    tables = {table.__name__: table for table in (calls, streams, generated, shifts, incidents, exact)}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--methods", nargs="+", default=["auto"], choices=slackwater.methods("tickets"))
-    parser.add_argument("--seeds", nargs="+", type=int, help="replay generated streams instead of the shared ones")
-    parser.add_argument("--gaps", type=int, metavar="N", help="only compare heuristic with exact on N small desks")
+    parser.add_argument("--tables", nargs="+", default=list(tables), choices=list(tables))
+    parser.add_argument("--methods", nargs="+", default=FAST_METHODS, choices=slackwater.methods("tickets"))
     options = parser.parse_args()
-    if options.gaps:
-        print_table(["Objective", "Mean, exact", "Mean, heuristic", "Equal up to here"], gaps(options.gaps))
-        return
-
-    header = ["Agents", "Tickets", "Method", "Seconds", "Peak MB so far", "Penalty", "Breaches"]
-    print_table(header, single_calls(options.methods))
-    if options.seeds:
-        periods = {f"seed {seed}": stream(30, 1_500, seed, bursts=1 + seed % 2) for seed in options.seeds}
-    else:
-        periods = {f"stream-{agents}": shared_problem(f"stream-{agents}") for agents in (10, 20, 30, 40, 50)}
-    header = ["Stream", "Method", "Penalty", "Of baseline", "Breaches", "Mean expertise", "Seconds, with the referee"]
-    print_table(header, replays(periods, options.methods))
+    for name in options.tables:
+        tables[name](options.methods)
 
 
 if __name__ == "__main__":
