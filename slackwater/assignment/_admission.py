@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._jit import kernel
+from ..scheduling._compiling import inner
 from ._board import new_board, read_queues
 from ._desk import NONE, Desk, Queues
 from ._hours import clock_at
@@ -23,6 +24,7 @@ class _Seating(NamedTuple):
     first_skill: np.ndarray
     by_agent: np.ndarray  # the numbers of the skills, grouped by agent
     first_of_agent: np.ndarray
+    hours: np.ndarray  # what each agent has beside the tickets that they keep
     room: np.ndarray  # the hours and places that each agent has left
     quota: np.ndarray
 
@@ -33,8 +35,8 @@ def admit(desk: Desk) -> Desk:
         return desk
     by_agent = np.argsort(desk.skills["agent"], kind="stable")
     first_of_agent = np.searchsorted(desk.skills["agent"][by_agent], np.arange(len(desk.agents) + 1))
-    quota = np.zeros(len(desk.skills), dtype=np.int64)
-    seating = _Seating(desk.skills, desk.first_skill, by_agent, first_of_agent, desk.room_beside_kept(), quota)
+    room, quota = desk.room_beside_kept(), np.zeros(len(desk.skills), dtype=np.int64)
+    seating = _Seating(desk.skills, desk.first_skill, by_agent, first_of_agent, room["hours"].copy(), room, quota)
     claims = by_cost_of_delay(desk)
     return desk.without(claims[~_seat_all(seating, desk.tickets["category"][claims])], quota)
 
@@ -120,11 +122,37 @@ def _seat_all(seating: _Seating, categories: np.ndarray) -> np.ndarray:
     """Whether each ticket in turn, given by its category, finds a place."""
     seated = np.zeros(len(categories), dtype=np.bool_)
     refused = np.zeros(len(seating.first_skill), dtype=np.bool_)
+    stuck = np.zeros(len(seating.first_skill), dtype=np.bool_)
     for turn in range(len(categories)):
-        if not refused[categories[turn]]:
-            seated[turn] = _seat(seating, categories[turn])
-            refused[categories[turn]] = not seated[turn]
+        category = categories[turn]
+        if not refused[category]:
+            seated[turn] = _seat(seating, category) or _seat_by_ousting(seating, category, stuck)
+            refused[category] = not seated[turn]
     return seated
+
+
+@kernel
+def _seat_by_ousting(seating: _Seating, category: int, stuck: np.ndarray) -> bool:
+    """Seat a long ticket in the place of several short ones. `stuck` marks categories that found no other seat."""
+    stuck[category] = True
+    for skill in range(seating.first_skill[category], seating.first_skill[category + 1]):
+        agent = seating.skills[skill]["agent"]
+        if seating.skills[skill]["effort"] > seating.hours[agent]:
+            continue
+        room = seating.room[agent]
+        _book(seating, skill, 1)
+        for position in range(seating.first_of_agent[agent], seating.first_of_agent[agent + 1]):
+            other = seating.by_agent[position]
+            ousted = seating.skills[other]["category"]
+            while room["hours"] < 0 and seating.quota[other] > 0 and not stuck[ousted]:
+                _book(seating, other, -1)
+                if not _seat(seating, ousted):
+                    _book(seating, other, 1)
+                    stuck[ousted] = True
+        if room["hours"] >= 0 and room["places"] >= 0:
+            return True
+        _book(seating, skill, -1)
+    return False
 
 
 @kernel
@@ -160,7 +188,7 @@ def _seat(seating: _Seating, category: int) -> bool:
     return False
 
 
-@kernel
+@inner
 def _quickest_with_room(seating: _Seating, category: int, asked: np.ndarray) -> int:
     best, least = NONE, np.inf
     for skill in range(seating.first_skill[category], seating.first_skill[category + 1]):
@@ -171,7 +199,7 @@ def _quickest_with_room(seating: _Seating, category: int, asked: np.ndarray) -> 
     return best
 
 
-@kernel
+@inner
 def _book(seating: _Seating, skill: int, count: int) -> None:
     room = seating.room[seating.skills[skill]["agent"]]
     room["hours"] -= count * seating.skills[skill]["effort"]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._jit import kernel
+from ..scheduling._compiling import entry, inner
 from ._board import Board, find_skill, place, price_queue, unmark
 from ._desk import NONE
 
@@ -28,7 +28,7 @@ class _Place(NamedTuple):
     key: float
 
 
-@kernel
+@entry
 def anneal(board: Board, choice: Choice, temperature: float, work: int) -> None:
     """Move one or two tickets at a time, at one temperature, until the board's tally of work reaches `work`."""
     while board.tally[0]["work"] < work:
@@ -36,7 +36,7 @@ def anneal(board: Board, choice: Choice, temperature: float, work: int) -> None:
         _try_move(board, first, second, -temperature * math.log(1 - _random(board.tally)))
 
 
-@kernel
+@entry
 def restore_due_order(board: Board, tickets: np.ndarray, work: int) -> int:
     """Put tickets back at their due times where that costs nothing, so that no order is left to chance.
 
@@ -50,7 +50,7 @@ def restore_due_order(board: Board, tickets: np.ndarray, work: int) -> int:
     return len(tickets)
 
 
-@kernel
+@inner
 def _try_move(board: Board, first: _Place, second: _Place, tolerated: float) -> None:
     """Make a move, and take it back if it raises the cost by more than `tolerated`."""
     tickets, queues = board.tickets, board.queues
@@ -82,7 +82,7 @@ def _try_move(board: Board, first: _Place, second: _Place, tolerated: float) -> 
             place(board, second_was.ticket, second_was.skill, second_was.key)
 
 
-@kernel
+@inner
 def _propose(board: Board, choice: Choice) -> tuple[_Place, _Place]:
     """A new place for a ticket; and one for another from the queue that it joins, or the first again for none."""
     tickets, skills, tally = board.tickets, board.skills, board.tally
@@ -123,7 +123,7 @@ def _propose(board: Board, choice: Choice) -> tuple[_Place, _Place]:
     return moved, _Place(second, second_skill, second_key)
 
 
-@kernel
+@inner
 def _random(tally: np.ndarray) -> float:
     """Uniform in [0, 1), from the top bits of a linear congruential generator with Knuth's constants."""
     tally[0]["random"] = tally[0]["random"] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._jit import kernel
+from ..scheduling._compiling import entry
 from ._desk import NONE, TICKET, Desk, Queues
 from ._hours import AGENT, clock_at, clocks_at
 
@@ -122,7 +122,7 @@ def settle(board: Board) -> float:
     return _price_all(board)
 
 
-@kernel
+@entry
 def _price_all(board: Board) -> float:
     total = 0.0
     for agent in range(len(board.queues)):
@@ -132,7 +132,7 @@ def _price_all(board: Board) -> float:
     return total
 
 
-@kernel
+@entry
 def place(board: Board, ticket: int, skill: int, key: float) -> None:
     """Take a ticket out of its queue, and put it into that of `skill` at `key`."""
     tickets = board.tickets
@@ -165,7 +165,7 @@ def place(board: Board, ticket: int, skill: int, key: float) -> None:
         tickets[before]["next"] = ticket
 
 
-@kernel
+@entry
 def sequence(board: Board, agent: int) -> None:
     """Write a queue's order of service to the scratch column `served`.
 
@@ -214,7 +214,7 @@ def sequence(board: Board, agent: int) -> None:
     board.tally[0]["work"] += work
 
 
-@kernel
+@entry
 def price_queue(board: Board, agent: int) -> tuple[float, float]:
     """Mark which of a queue's tickets are late now. Return the queue's own cost, and the change in that of breaches."""
     sequence(board, agent)
@@ -246,7 +246,7 @@ def price_queue(board: Board, agent: int) -> tuple[float, float]:
     return cost if fits else math.inf, breaches
 
 
-@kernel
+@entry
 def unmark(board: Board) -> None:
     """Take back the marks that `price_queue` has changed since `flips` was last zero."""
     for position in range(board.tally[0]["flips"]):
@@ -257,7 +257,7 @@ def unmark(board: Board) -> None:
     board.tally[0]["flips"] = 0
 
 
-@kernel
+@entry
 def find_skill(board: Board, category: int, agent: int) -> int:
     """The agent's skill in a category, or NONE."""
     low, high = board.first_skill[category], board.first_skill[category + 1] - 1

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._jit import kernel
 from .._kind import Budget, Outcome
+from ..scheduling._compiling import inner
 from ._board import Board, new_board, read_queues
 from ._desk import NONE, Desk
 from ._example import example
@@ -83,7 +84,7 @@ def _choose_agents(state: _Pass, tickets: np.ndarray, order: np.ndarray, leeway:
     return chosen
 
 
-@kernel
+@inner
 def _choose_skill(state: _Pass, category: int, leeway: float) -> int:
     skills, spans, earliest = state.skills, state.spans, math.inf
     for skill in range(state.first_skill[category], state.first_skill[category + 1]):
@@ -101,7 +102,7 @@ def _choose_skill(state: _Pass, category: int, leeway: float) -> int:
     return best
 
 
-@kernel
+@inner
 def _take_place(state: _Pass, skill: int) -> None:
     """Use one of the skill's reserved places. Or else use a free one, and release the category's last to finish."""
     skills, category = state.skills, state.skills[skill]["category"]

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._jit import kernel
 from .._kind import Budget, Outcome
+from ..scheduling._compiling import entry
 from ._board import Board, breach_numbers, find_skill, place, price_queue, read_queues, settle, unmark
 from ._desk import NONE, Desk
 from ._example import example
@@ -101,7 +101,7 @@ def _renumber(board: Board, agent: int) -> None:
     board.queues["head"][agent] = served[0]
 
 
-@kernel
+@entry
 def _best_shift(board: Board, ticket: int) -> tuple[float, float]:
     """The least change in cost over all places in the ticket's queue, and the nearest key that gives it."""
     skill, home_key = board.tickets[ticket]["skill"], board.tickets[ticket]["key"]
@@ -124,7 +124,7 @@ def _best_shift(board: Board, ticket: int) -> tuple[float, float]:
     return best, best_key
 
 
-@kernel
+@entry
 def _best_swap(board: Board, ticket: int, partners: np.ndarray) -> tuple[_Swap, int]:
     """The best exchange of agents, each ticket then shifted, with the first partners; and how many were tried."""
     tickets, skills = board.tickets, board.skills

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from .._jit import kernel
+from ..scheduling._compiling import inner
 from ._problem import Agent, Span
 
 # A ticket is late, or spills into the next shift, only beyond this: rounding in a sum of efforts does neither.
@@ -87,7 +88,7 @@ def _merged(spans: Iterable[Span]) -> list[Span]:
     return merged
 
 
-@kernel
+@inner
 def clock_at(spans: np.ndarray, agent: np.void, moment: float) -> float:
     """The most work that the agent has finished by `moment`. Negative if that is before they start."""
     low, high = agent["first_span"], agent["last_span"]
@@ -102,7 +103,7 @@ def clock_at(spans: np.ndarray, agent: np.void, moment: float) -> float:
     return float(min(spans[low]["worked"] + (moment - spans[low]["start"]), spans[low]["full"]))
 
 
-@kernel
+@inner
 def span_at(spans: np.ndarray, agent: np.void, work: float) -> int:
     """The span in which the agent's clock reaches `work`, or their last."""
     low, high = agent["first_span"], agent["last_span"]
@@ -115,7 +116,7 @@ def span_at(spans: np.ndarray, agent: np.void, work: float) -> int:
     return int(low)
 
 
-@kernel
+@inner
 def moment_at(spans: np.ndarray, agent: np.void, work: float) -> float:
     """When the agent's clock reaches `work`."""
     span = spans[span_at(spans, agent, work)]

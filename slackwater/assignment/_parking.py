@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from .._jit import kernel
+from ..scheduling._compiling import entry, inner
 from ._board import Board, place, price_queue, unmark
 from ._hours import moment_at, previous_ends, span_at
 
@@ -19,7 +19,7 @@ def has_long_breaks(board: Board) -> bool:
     return bool((board.spans["start"] - previous_ends(board.queues, board.spans) >= _LONG_BREAK).any())
 
 
-@kernel
+@entry
 def unpark(board: Board, tickets: np.ndarray, work: int) -> int:
     """Move those of `tickets` that are parked. Return how many were tried before the tally reached `work`."""
     for tried, ticket in enumerate(tickets):
@@ -32,7 +32,7 @@ def unpark(board: Board, tickets: np.ndarray, work: int) -> int:
     return len(tickets)
 
 
-@kernel
+@inner
 def _back_from_break(board: Board, ticket: int) -> float:
     """When the last long break before the ticket's finish ends, or 0 if there is none."""
     queue, spans = board.queues[board.skills[board.tickets[ticket]["skill"]]["agent"]], board.spans
@@ -44,7 +44,7 @@ def _back_from_break(board: Board, ticket: int) -> float:
     return 0.0
 
 
-@kernel
+@inner
 def _hand_over(board: Board, ticket: int, by: float) -> None:
     """Give the ticket to the cheapest agent who has then done all their work `by` that moment, with no new breach."""
     moved, skills, spans = board.tickets[ticket], board.skills, board.spans

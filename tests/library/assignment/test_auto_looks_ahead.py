@@ -58,3 +58,17 @@ def test_a_replayed_period_costs_a_fraction_of_the_baseline(name):
 def test_the_referee_accepts_each_plan_and_gives_the_same_objective(method, problem):
     result = solve(problem, method)
     assert result["objective"] == pytest.approx(load_referee().tickets.judge(problem, result))
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_one_more_breach_is_priced_beyond_those_of_the_plan(method):
+    one_left = {"allowed_percent": 10, "closed": 10}
+    slas = [sla(), sla("unused", **one_left), sla("used", **one_left)]
+    result = solve(desk([ticket("late", -1, sla="used")], slas=slas), method)
+    assert result["breach_prices"] == {"gold": 10, "unused": 0, "used": 10}
+
+
+def test_the_price_of_a_breach_rises_as_the_allowance_runs_out():
+    slas = [sla(str(n), allowed_percent=10, closed=100, expected=100, breached=n) for n in (0, 10, 15, 19, 20)]
+    prices = list(solve(desk([], slas=slas))["breach_prices"].values())
+    assert 0 < prices[0] < 0.1 < prices[1] < prices[2] < prices[3] < prices[4] == 10
