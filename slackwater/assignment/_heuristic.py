@@ -48,7 +48,10 @@ def two_phases(desk: Desk, budget: Budget) -> Plan:
     settle(board)
 
     sla_of = desk.tickets["sla"]
-    urgency = np.lexsort((desk.tickets["due"], -np.array(desk.criticality)[sla_of], -penalty[sla_of]))
+    # Unlike the second objective, this criticality also counts for an SLA that has no allowance left.
+    to_serve = np.add(desk.waiting, [sla.expected for sla in desk.problem.slas])
+    criticality = penalty * to_serve / (spare + 1)
+    urgency = np.lexsort((desk.tickets["due"], -criticality[sla_of], -penalty[sla_of]))
     unpicked = penalty[sla_of] > 0
     while not _is_spent(board, budget):
         penalised = unpicked & (board.tickets["late"] > 0) & (board.accounts["breaches"] > spare)[sla_of]

@@ -46,3 +46,10 @@ def test_the_second_phase_never_raises_the_penalty(problem):
     rows = {row["id"]: row for row in problem["tickets"]}
     turns = [serve(problem, person, [rows[key] for key in first_phase[person["id"]]]) for person in problem["agents"]]
     assert solve(problem, "heuristic")["objective"][0] <= six_objectives(problem, turns)[0] + 1e-9
+
+
+def test_of_equally_dear_tickets_the_heuristic_saves_the_more_critical_first():
+    # Only one can take the place of "cheap". Neither SLA has any allowance, and "busy" has more tickets to come.
+    slas = [sla("quiet"), sla("busy", expected=50), sla("tin", penalty=1)]
+    tickets = [ticket("cheap", 1, sla="tin"), ticket("quiet", 1.1, sla="quiet"), ticket("busy", 1.2, sla="busy")]
+    assert solve(desk(tickets, slas=slas), "heuristic")["queues"]["ann"][0] == "busy"
