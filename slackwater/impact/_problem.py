@@ -209,6 +209,8 @@ class ImpactProblem(EstateProblem):
     """The kind of problem."""
     at: dict[Id, Count] = {}
     """By change, the start to explain; by default its cheapest."""
+    replications: Count | None = Field(None, ge=2)
+    """How often the method `simulate` plays each change. By default as often as a fixed amount of work allows."""
 
     def check(self) -> None:
         super().check()
