@@ -20,6 +20,7 @@ _KINDS = {
     "changes": "slackwater.scheduling._kind:KIND",
     "tickets": "slackwater.assignment._kind:KIND",
     "contingency": "slackwater.contingency._kind:KIND",
+    "forecast": "slackwater.forecast._kind:KIND",
 }
 _LARGEST_SEED = 2**31 - 1
 

@@ -1,0 +1,61 @@
+"""What the differences between the history and its fit say: outliers, bursts, and the width of the interval."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ._days import Days
+from ._outlook import TAILS, Floats
+
+_OUTLIER = 4.0  # standard deviations
+_RARE_DAYS = 0.1  # the share of days whose bursts are too rare to count in full
+
+
+class Noise(NamedTuple):
+    """A variance of `counting` × mean + `relative` × mean²."""
+
+    counting: float
+    relative: float
+
+    def deviation(self, mean: Floats) -> Floats:
+        return np.sqrt(self.counting * mean + self.relative * mean**2) + 1e-12
+
+
+def find_noise(days: Days, fitted: Floats) -> Noise:
+    """From the typical error of quiet and of busy slots, which outliers do not move."""
+    open_slots = (days.seen > 0) & (fitted > 1e-9)
+    mean, error = fitted[open_slots], abs(days.values - fitted)[open_slots]
+    if len(mean) < 2:
+        return Noise(days.unit, 0.0)
+    busy = mean >= mean.mean() * (1 - 1e-9)
+    (low, low_index), (high, high_index) = (
+        (float(mean[part].mean()), float(np.quantile(error[part] ** 2 / mean[part], 0.8)) / 1.642)
+        for part in (~busy if not busy.all() else busy, busy)
+    )
+    relative = min(max((high_index - low_index) / max(high - low, 1e-9), 0.0), high_index / high)
+    return Noise(high_index - relative * high, relative)
+
+
+def tamed(days: Days, fitted: Floats) -> Floats:
+    """The values, with outliers pulled in to the edge of the ordinary."""
+    noise = find_noise(days, fitted)
+    reach = _OUTLIER * np.maximum(noise.deviation(fitted), np.sqrt(days.unit * (fitted + days.unit)))
+    return np.clip(days.values, fitted - reach, fitted + reach) * days.seen
+
+
+def burst_factor(days: Days, ordinary: Floats, level: Floats) -> float:
+    """Puts back what taming took, as far as it recurs: bursts are demand too, but a freak day will not come again."""
+    recorded = days.seen.any(axis=1)
+    excess = ((days.values - ordinary).sum(axis=1) / level)[recorded]
+    ranked, rare = np.sort(excess), min(int(np.ceil(_RARE_DAYS * len(excess))), (len(excess) - 1) // 2)
+    total = float((ordinary.sum(axis=1) / level).sum())
+    return max(0.5, 1 + float(np.clip(excess, ranked[rare], ranked[-1 - rare]).sum()) / total) if total > 0 else 1.0
+
+
+def tails(days: Days, fitted: Floats, noise: Noise) -> tuple[float, float]:
+    """The ends of the interval, in standard deviations from the mean."""
+    telling = (days.seen > 0) & (fitted > min(days.unit, fitted.mean()) * 0.5)
+    if telling.sum() < 20:
+        return -1.5, 1.5
+    below, above = np.quantile(((days.values - fitted) / noise.deviation(fitted))[telling], TAILS)
+    return float(below), float(above)

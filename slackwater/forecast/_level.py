@@ -1,0 +1,123 @@
+"""How busy each day was, apart from its shape: shifts, trend and drift, and where they lead."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ._days import Days
+from ._outlook import Floats
+
+_SHIFT_COST = 9.0  # in log-likelihood; a single day, however odd, costs less than a shift
+_ODD_DAY_COST = 5.0
+_TREND_COST = 5.0
+_TREND_DAYS = 60  # a trend fades, and adds at most this many days of growth
+_LEAST_NOISE = 0.01
+_HALF_LIVES = np.array([2.0, 5.0, 12.0, 40.0])  # days
+# The chance that a new level lasts, by the days for which it has held. Holidays and campaigns end within a week.
+_LASTING = (0.0, 0.2, 0.45, 0.65, 0.8, 0.9, 0.95, 1.0)
+
+
+@dataclass(frozen=True)
+class Level:
+    past: Floats  # of each day, as a factor on the shape
+    latest: float
+    before: float  # what it returns to if the latest level does not last
+    lasting: float = 1.0
+    growth: float = 0.0  # each day, as a share of the latest level
+    doubt: float = 0.0  # the relative error in a week that comes from the level's own wandering
+
+    def ahead(self, days: Floats) -> Floats:
+        kept = self.lasting + (1 - self.lasting) * np.exp(-days / 1.5)
+        grown = self.growth * _TREND_DAYS * -np.expm1(-days / _TREND_DAYS)
+        return (kept * self.latest + (1 - kept) * self.before) * np.where(grown > 0, 1 + grown, np.exp(-abs(grown)))
+
+
+class _Readings(NamedTuple):
+    """The days that say something of the level."""
+
+    day: Floats
+    value: Floats  # the logarithm of the day's total over its shape's
+    noise: Floats  # the standard deviation of that
+
+
+def find_level(days: Days, values: Floats, shape: Floats) -> Level:
+    readings = _read(days, values, shape)
+    if len(readings.day) < 6 or days.weeks < 1.5:
+        return Level(np.ones(len(values)), 1.0, 1.0)
+    slope, steps = _slope_and_steps(readings)
+    today = days.now / values.shape[1] - 0.5
+    trend = slope * (readings.day - today)
+    flat = readings.value - trend
+    path, doubt = _drift(readings, flat, steps)
+
+    start = int(np.flatnonzero(np.diff(steps, prepend=np.inf))[-1])
+    held = len(steps) - start
+    before = float(np.median(flat[max(0, start - 21) : start])) if start else float(path[-1])
+    every_day = np.arange(len(values))
+    past = np.exp(np.interp(every_day, readings.day, path) + slope * (every_day - today))
+    return Level(past, float(np.exp(path[-1])), float(np.exp(before)), _LASTING[min(held, 7)], slope, doubt)
+
+
+def _read(days: Days, values: Floats, shape: Floats) -> _Readings:
+    totals, expected = values.sum(axis=1), (shape * days.seen).sum(axis=1)
+    usual = float(shape.sum(axis=1).mean())
+    # A closed day says nothing, and neither does the small part of a day that a gap leaves.
+    telling = np.flatnonzero((expected > 0.15 * usual) & (expected > 0.4 * shape.sum(axis=1)))
+    if len(telling) < 2:
+        return _Readings(*np.zeros((3, 0)))
+    totals, expected = totals[telling], expected[telling]
+    floor = 0.5 * days.unit + 1e-4 * usual
+    value = np.log((totals + floor) / (expected + floor))
+    counting = days.unit / (np.maximum(totals, expected) + floor)
+    # Differences over two days see the noise that lasts overnight, and hardly see a shift.
+    lag = min(2, len(value) - 1)
+    scatter = float(np.quantile(abs(value[lag:] - value[:-lag]), 0.7)) / 1.466
+    own = max(scatter**2 * (1 + 1 / days.weeks) - float(np.median(counting)), _LEAST_NOISE**2)
+    return _Readings(telling.astype(np.float64), value, np.sqrt(own + counting))
+
+
+def _slope_and_steps(readings: _Readings) -> tuple[float, Floats]:
+    """The cheaper of two accounts of the readings: steps alone, or steps on a trend."""
+    day, value, noise = readings
+    apart = day[:, None] - day
+    pairs = (apart > 0) & (apart % 7 == 0) & (apart <= 21)
+    slope = float(np.median((value[:, None] - value)[pairs] / apart[pairs])) if pairs.sum() >= 7 else 0.0
+    level_cost, level_steps = _steps(value, noise)
+    trend_cost, trend_steps = _steps(value - slope * (day - day[-1]), noise)
+    return (slope, trend_steps) if trend_cost + _TREND_COST < level_cost else (0.0, level_steps)
+
+
+def _steps(value: Floats, noise: Floats) -> tuple[float, Floats]:
+    """The likeliest staircase through the values, by dynamic programming over its height, and its cost."""
+    misfit = np.minimum(0.5 * ((value[:, None] - value) / noise[:, None]) ** 2, _ODD_DAY_COST)
+    costs = misfit.copy()
+    for row in range(1, len(value)):
+        costs[row] += np.minimum(costs[row - 1], costs[row - 1].min() + _SHIFT_COST)
+    cheapest, heights = costs.min(axis=1), costs.argmin(axis=1)
+    for row in range(len(value) - 2, -1, -1):
+        if costs[row, heights[row + 1]] <= cheapest[row] + _SHIFT_COST:
+            heights[row] = heights[row + 1]
+    return float(cheapest[-1]), value[heights]
+
+
+def _drift(readings: _Readings, flat: Floats, steps: Floats) -> tuple[Floats, float]:
+    """The level along each step, smoothed with the memory that would have foretold the readings best."""
+    day, _, noise = readings
+    off = flat - steps
+    weight = np.where(abs(off) > 4 * noise, 0.05, 1.0) / noise**2
+    off = np.clip(off, -2 * noise, 2 * noise)
+    apart = day[:, None] - day
+    stair = np.cumsum(np.diff(steps, prepend=steps[0]) != 0)
+    kernels = 0.5 ** (abs(apart) / _HALF_LIVES[:, None, None]) * (stair[:, None] == stair) * weight
+
+    earlier = kernels * (apart >= 4)  # the middle of a week ahead
+    tested = earlier[-1].sum(axis=1) > 0
+    if not tested.any():
+        return steps + kernels[-1] @ off / kernels[-1].sum(axis=1), 0.0
+    foretold = earlier[:, tested] @ off / np.maximum(earlier[:, tested].sum(axis=2), 1e-300)
+    misses = (foretold - off[tested]) ** 2 @ weight[tested]
+    trust = np.exp(-0.25 * (misses - misses.min()))
+    path = (trust / trust.sum()) @ (kernels @ off / kernels.sum(axis=2))
+    wander = misses.min() / weight[tested].sum() - np.average((path - off) ** 2, weights=weight)
+    return steps + path, float(np.sqrt(max(wander, 0.0)))

@@ -1,0 +1,92 @@
+"""The shape of a week: a blend of estimates from smooth to sharp, weighed by how well each foretells unseen days."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ._days import Days, smoothed
+from ._outlook import Floats, ratio
+
+_LONG_MEMORY, _SHORT_MEMORY = 6.0, 1.2  # half-lives in weeks
+# The blend before any evidence, in the order of `_estimates`.
+_PRIOR = np.array([0.0, 0.1, 0.1, 0.0, 0.1, 0.3, 0.1, 0.3, 0.0, 0.0, 0.0])
+
+
+class Shape(NamedTuple):
+    past: Floats  # of each day, from the other weeks alone, so that its errors are those of a forecast
+    ahead: Floats  # of the seven days after the last row
+
+
+def rough_shape(days: Days, level: Floats) -> Floats:
+    """Of each day, from a mean in which no single week can stand out."""
+    rows, day = days.values.shape
+    values = (days.values / level[:, None]).reshape(-1, 7 * day)
+    weight = (days.seen * np.minimum(level / np.median(level), 1.0)[:, None]).reshape(values.shape)
+    enough = (weight > 0.2).sum(axis=0) >= 3
+    tamed = values
+    if enough.any():
+        second_highest = np.sort(np.where(weight > 0.2, values, 0.0), axis=0)[-2]
+        second_lowest = np.sort(np.where(weight > 0.2, values, values.max()), axis=0)[1]
+        tamed = np.where(enough, 0.98 * np.clip(values, second_lowest, second_highest) + 0.02 * values, values)
+    totals, weights = (tamed * weight).sum(axis=0).reshape(7, day), weight.sum(axis=0).reshape(7, day)
+    daily = ratio(totals.sum(axis=0), weights.sum(axis=0), totals.sum() / weights.sum())
+    return np.tile(ratio(totals, weights, daily), (rows // 7, 1))
+
+
+def find_shape(days: Days, values: Floats, level: Floats) -> Shape:
+    exposure = days.seen * level[:, None]
+    estimates, tested = _estimates(values, exposure)
+    rows = len(values)
+    fitted = estimates[:, :rows] * exposure
+    recency = 0.5 ** (np.arange(rows)[::-1, None] / 7 / _LONG_MEMORY)
+    typical = fitted[5]
+    weight = np.sqrt(recency * tested * days.seen / (typical + typical.mean() + 1e-12))
+    errors = ((fitted - values) * weight).reshape(len(estimates), -1)
+    blend = np.einsum("e,erd->rd", _blend(errors, float((tested * days.seen).any(axis=1).sum())), estimates)
+    return Shape(blend[:rows], blend[rows:])
+
+
+def _estimates(values: Floats, exposure: Floats) -> tuple[Floats, Floats]:
+    """Each estimate for every day and one week more, and the slots for which another week is on record."""
+    rows, day = values.shape
+    apart = abs(np.arange(rows + 7)[:, None] - np.arange(rows))
+    other_days = 0.5 ** (apart / 7 / _LONG_MEMORY) * (apart > 0)
+    other_weeks = other_days * (apart % 7 == 0)
+    near_weeks = 0.5 ** (apart / 7 / _SHORT_MEMORY) * (other_weeks > 0)
+    narrow, wide = min(max(1, day // 48), day // 4), day // 10
+
+    totals, weights = other_days @ values, other_days @ exposure
+    overall = float(values.sum() / exposure.sum())
+    flat = ratio(totals.sum(axis=1, keepdims=True), weights.sum(axis=1, keepdims=True), overall) * np.ones(day)
+    broad = ratio(smoothed(totals, wide), smoothed(weights, wide), flat)
+    fine = ratio(smoothed(totals, narrow), smoothed(weights, narrow), broad)
+    sharp = ratio(totals, weights, fine)
+
+    totals, weights = other_weeks @ values, other_weeks @ exposure
+    expected = weights * sharp
+    weekday = ratio(totals.sum(axis=1, keepdims=True), expected.sum(axis=1, keepdims=True), 1.0)
+    hours = ratio(smoothed(totals, wide), smoothed(expected, wide), weekday)
+    own_fine = ratio(smoothed(totals, narrow), smoothed(expected, narrow), hours) * sharp
+    own_sharp = ratio(totals, weights, own_fine)
+    recent = ratio(near_weeks @ values, near_weeks @ exposure, own_sharp)
+    by_weekday = [estimate * weekday for estimate in (broad, fine, sharp)]
+    estimates = [flat, broad, fine, sharp, *by_weekday, fine * hours, own_fine, own_sharp, recent]
+    return np.array(estimates), (weights[:rows] > 0).astype(np.float64)
+
+
+def _blend(errors: Floats, tested_days: float) -> Floats:
+    """Shares that add up to 1 and give the least squared error, held near the prior while evidence is short."""
+    products = errors @ errors.T
+    if not products.any():
+        return _PRIOR
+    pull = products.diagonal().min() * 0.3 / tested_days + 1e-9 * products.diagonal().max()
+    away = np.eye(len(_PRIOR)) - _PRIOR
+    products = (products + pull * away @ away.T) / products.diagonal().max()
+    used = np.ones(len(_PRIOR), dtype=bool)
+    while True:
+        shares = np.linalg.solve(products[np.ix_(used, used)] + 1e-13 * np.eye(used.sum()), np.ones(used.sum()))
+        if shares.min() >= 0:
+            blend = np.zeros(len(_PRIOR))
+            blend[used] = shares / shares.sum()
+            return blend
+        used[np.flatnonzero(used)[shares.argmin()]] = False
