@@ -149,6 +149,9 @@ def _anneal(
                 state[_BEST] = state[_SETUP] + state[_RECOURSE]
                 for other in range(len(walk.best)):
                     walk.best[other] = choice.opened[other]
+        if model.rules[site] != UNDECIDED:
+            space.work[0] += 1
+            continue
         space.work[0] += 5
         drawn = (drawn + 2) % _DRAWS
         change = -1 if choice.opened[site] else 1
@@ -156,7 +159,7 @@ def _anneal(
         room = heat - change * (model.setup[site] - choice.relief[site])  # for a rise in the recourse
         hope = choice.saving[site] * (1.3 if change > 0 else 0.7)
         second_look = walk.draws[drawn - 1] < _SECOND_LOOK and state[_RECOURSE] + room > 0
-        if model.rules[site] != UNDECIDED or (room + change * hope < 0 and not second_look):
+        if room + change * hope < 0 and not second_look:
             continue
         space.work[0] += _flip(model.graph, choice, exposed, site)
         recourse = expected_recourse(model, exposed, costs, space, np.inf, work + 4 * _STEP)

@@ -6,6 +6,7 @@ import numpy as np
 
 from .._jit import kernel
 from .._kind import Budget, Outcome
+from ._constrained._methods import follow_paper
 from ._covers import Cover, Workspace, cover_greedily
 from ._effort import Effort
 from ._frame import Start, compile_with, solve_from
@@ -17,15 +18,15 @@ Rule = Callable[[Graph, Cover, Workspace], int]
 
 
 def greedy(problem: ContingencyProblem, budget: Budget) -> Outcome:
-    return solve_from(greedy_plan, problem, budget)
+    return solve_from(greedy_plan, problem, budget) if problem.plain else follow_paper("A+A", problem, budget)
 
 
 def procedure(problem: ContingencyProblem, budget: Budget) -> Outcome:
-    return solve_from(procedure_plan, problem, budget)
+    return solve_from(procedure_plan, problem, budget) if problem.plain else follow_paper("P+P", problem, budget)
 
 
 def procedure_greedy(problem: ContingencyProblem, budget: Budget) -> Outcome:
-    return solve_from(procedure_greedy_plan, problem, budget)
+    return solve_from(procedure_greedy_plan, problem, budget) if problem.plain else follow_paper("P+A", problem, budget)
 
 
 def compile_kernels() -> None:

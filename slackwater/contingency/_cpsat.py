@@ -27,11 +27,10 @@ def search_with_cpsat(model: Model, program: Program, standing: Standing, effort
             return
 
 
-def _search(model: Model, program: Program, standing: Standing, effort: Effort, seed: int) -> bool:
-    encoding, had = _Encoding(model, standing.plan.cost), effort.seconds_left()
-    if not encoding.add(program, effort.part(share=0.25)):
-        return False
-    solver = cp_model.CpSolver()
+def run_cpsat(
+    solver: cp_model.CpSolver, cp: cp_model.CpModel, effort: Effort, seed: int, building: float
+) -> cp_model.CpSolverStatus | None:
+    """Solve a program that took `building` seconds to build. None if the solver could not start."""
     solver.parameters.random_seed = seed
     solver.parameters.catch_sigint_signal = False
     solver.parameters.num_workers = 1
@@ -39,13 +38,26 @@ def _search(model: Model, program: Program, standing: Standing, effort: Effort, 
     solver.parameters.max_deterministic_time = 0.9 * effort.work_left() / _WORK_PER_UNIT
     if effort.timed:
         # CP-SAT overruns its limit by a time that grows with the program, as the time to build it does.
-        seconds = 0.95 * effort.seconds_left() - 2 * (had - effort.seconds_left()) - 0.03
+        seconds = 0.95 * effort.seconds_left() - 2 * building - 0.03
         if seconds <= 0:
-            return False
+            return None
         solver.parameters.max_time_in_seconds = seconds
-    status = solver.solve(encoding.cp)
+    status = solver.solve(cp)
     effort.spend(solver.response_proto.deterministic_time * _WORK_PER_UNIT)
-    if status in (cp_model.INFEASIBLE, cp_model.MODEL_INVALID):
+    return None if status == cp_model.MODEL_INVALID else status
+
+
+def cost_unit(known_cost: float) -> float:
+    return max(2.0 ** math.floor(math.log2(known_cost)) * _RESOLUTION, math.ulp(0))
+
+
+def _search(model: Model, program: Program, standing: Standing, effort: Effort, seed: int) -> bool:
+    encoding, had = _Encoding(model, standing.plan.cost), effort.seconds_left()
+    if not encoding.add(program, effort.part(share=0.25)):
+        return False
+    solver = cp_model.CpSolver()
+    status = run_cpsat(solver, encoding.cp, effort, seed, had - effort.seconds_left())
+    if status in (None, cp_model.INFEASIBLE):
         return False
     if status != cp_model.UNKNOWN:
         standing.offer(encoding.plan(solver, effort))
@@ -57,7 +69,7 @@ class _Encoding:
     def __init__(self, model: Model, known_cost: float) -> None:
         self._model, self._known_cost = model, known_cost
         self.cp = cp_model.CpModel()
-        self.unit = max(2.0 ** math.floor(math.log2(known_cost)) * _RESOLUTION, math.ulp(0))
+        self.unit = cost_unit(known_cost)
         self._opens: dict[int, cp_model.IntVar] = {}  # by site
         self._activates: dict[int, dict[int, cp_model.IntVar]] = {}  # by scenario and site
         self._variables: list[cp_model.IntVar] = []
@@ -77,7 +89,8 @@ class _Encoding:
                     return False
                 sites = program.rows.at(row).tolist()
                 ways = [self._opens[site] for site in sites if model.rules[site] != CLOSED]
-                for site in sites if stage else ():
+                slow = program.slow[program.rows.start[row] : program.rows.start[row + 1]]
+                for site in program.rows.at(row)[~slow].tolist() if stage else ():
                     if site not in activates:
                         activates[site] = self._variable(model.probability[scenario] * model.recourse[site])
                     ways.append(activates[site])

@@ -3,6 +3,7 @@
 from .._kind import Budget, Outcome
 from ._auto import auto
 from ._baselines import greedy_plan
+from ._constrained._methods import search_exactly
 from ._cpsat import search_with_cpsat
 from ._effort import Effort
 from ._frame import compile_with, solve_from
@@ -17,7 +18,7 @@ _UNTIMED_WORK = 6e9
 
 
 def exact(problem: ContingencyProblem, budget: Budget) -> Outcome:
-    return solve_from(greedy_plan, problem, budget, _improve)
+    return solve_from(greedy_plan, problem, budget, _improve) if problem.plain else search_exactly(problem, budget)
 
 
 def compile_kernels() -> None:

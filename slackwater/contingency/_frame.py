@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable
+from typing import Any
 
 from .._kind import Budget, Outcome
 from ._covers import Workspace, price_services
@@ -24,8 +25,7 @@ _SHARE_IN_HAND = 0.02
 def solve_from(start: Start, problem: ContingencyProblem, budget: Budget, improve: Improve | None = None) -> Outcome:
     if conflicts := conflicts_of(problem):
         return without_plan("infeasible", conflicts)
-    # Writing a plan can take longer than making it.
-    effort = Effort(seconds=math.inf if _size(problem) <= _ALWAYS_PLANNED else budget.remaining() / 3)
+    effort = first_effort(problem, budget)
     if effort.spent():
         return without_plan("unknown")
     began = time.monotonic()
@@ -33,25 +33,36 @@ def solve_from(start: Start, problem: ContingencyProblem, budget: Budget, improv
     if effort.spent() or (plan := start(estate, effort)) is None:
         return without_plan("unknown")
 
-    standing = Standing(plan, _quick_bound(estate.model))
+    standing = Standing(plan, quick_bound(estate.model))
     outcome = outcome_of(estate, standing)
-    # What all that took is the measure of the search's longest step, and of writing its plan.
-    seconds = budget.remaining() * (1 - _SHARE_IN_HAND) - 2 * (time.monotonic() - began) - _SECONDS_IN_HAND
+    seconds = seconds_to_search(budget, began)
     if improve is None or seconds <= 0:
         return outcome
     improve(estate, standing, Effort(seconds=seconds), budget.seed)
     return outcome_of(estate, standing)
 
 
+def first_effort(problem: ContingencyProblem, budget: Budget) -> Effort:
+    """The effort for a first plan. Writing it can take longer than making it."""
+    return Effort(seconds=math.inf if _size(problem) <= _ALWAYS_PLANNED else budget.remaining() / 3)
+
+
+def seconds_to_search(budget: Budget, began: float) -> float:
+    """What the first plan took since `began` is the measure of the search's longest step, and of writing its plan."""
+    return budget.remaining() * (1 - _SHARE_IN_HAND) - 2 * (time.monotonic() - began) - _SECONDS_IN_HAND
+
+
 def compile_with(method: Callable[[ContingencyProblem, Budget], Outcome]) -> None:
     """Run `method` on a problem that reaches every kernel: three sites, a service for each pair, each site lost."""
     sites = ["a", "b", "c"]
-    sample = {
+    sample: dict[str, Any] = {
         "kind": "contingency",
         "sites": [{"id": site, "setup_cost": 2, "recourse_cost": 3} for site in sites],
         "services": [{"id": site, "sites": [other for other in sites if other != site]} for site in sites],
         "scenarios": [{"id": site, "probability": 0.1, "down": [site]} for site in sites],
     }
+    method(ContingencyProblem.parse(sample), Budget(seed=0))
+    sample["sites"] = [{"id": site, "setup_cost": 2, "recourse_cost": 3, "capacity": 1.5} for site in sites]
     method(ContingencyProblem.parse(sample), Budget(seed=0))
 
 
@@ -60,7 +71,7 @@ def _size(problem: ContingencyProblem) -> int:
     return 10 * options + len(problem.scenarios) * (len(problem.services) + len(problem.sites))
 
 
-def _quick_bound(model: Model) -> float:
+def quick_bound(model: Model) -> float:
     """The sites that must be open, and a bound on covering the other services in normal operation."""
     forced = model.rules == OPEN
     bound, _ = price_services(model.graph.sites_of, first_stage(model, forced), Workspace.of(model.graph))

@@ -11,7 +11,7 @@ from numba.cpython.unsafe import numbers
 
 from .._jit import kernel
 from ._covers import Cover, Workspace, cover_cheaply
-from ._model import Bits, Flags, Floats, Graph, Ints, Model, packed, stranded_in
+from ._model import Bits, Flags, Floats, Graph, Ints, Model, packed
 
 _NONE, _ONE, _ALL = np.uint64(0), np.uint64(1), ~np.uint64(0)
 _trailing_zeros: Any = numbers.trailing_zeros
@@ -46,7 +46,7 @@ def empty_ledger(model: Model, random: np.random.Generator) -> tuple[Exposed, Co
     exposed = Exposed(
         down_in=down_in,
         sketch=np.bitwise_or.reduce(down_in, axis=1),
-        at_stake=~stranded_in(model),
+        at_stake=~model.excused,
         scenarios=np.zeros((services, down_in.shape[1]), np.uint64),
         guards=np.full(services, _ALL),
         services=np.zeros((scenarios, -(-services // 64)), np.uint64),
@@ -125,7 +125,7 @@ def expected_recourse(
                     return np.inf
                 size = _list_members(exposed.services[scenario], costs.services)
                 cover = Cover(costs.services[:size], model.recourse, model.down[scenario])
-                costs.cached[key & last_slot] = cover_cheaply(model.graph, cover, space, _NODES)[1]
+                costs.cached[key & last_slot] = cover_cheaply(model.rescue, cover, space, _NODES)[1]
                 costs.cached_hash[key & last_slot] = key
                 space.work[0] += 200 + exposed.services.shape[1]
             costs.latest[scenario], costs.latest_hash[scenario] = costs.cached[key & last_slot], key

@@ -43,14 +43,22 @@ class Lists(NamedTuple):
     def at(self, number: int) -> Ints:
         return self.items[self.start[number] : self.start[number + 1]]
 
-    def select(self, numbers: Ints) -> "Lists":
+    def entries(self, numbers: Ints) -> "Lists":
+        """Where in `items` those lists lie."""
         lengths = self.start[numbers + 1] - self.start[numbers]
         shifts = np.repeat(self.start[numbers] - (np.cumsum(lengths) - lengths), lengths)
-        return Lists.of_lengths(lengths, self.items[shifts + np.arange(len(shifts))])
+        return Lists.of_lengths(lengths, shifts + np.arange(len(shifts)))
+
+    def select(self, numbers: Ints) -> "Lists":
+        start, entries = self.entries(numbers)
+        return Lists(start, self.items[entries])
 
     def keeping(self, wanted: Flags) -> "Lists":
         """The same lists with only the items for which `wanted[item]` holds."""
-        kept = wanted[self.items]
+        return self.where(wanted[self.items])
+
+    def where(self, kept: Flags) -> "Lists":
+        """The same lists with only the entries for which `kept` holds."""
         return Lists(np.concatenate(([0], np.cumsum(kept)))[self.start], self.items[kept])
 
     def inverted(self, size: int) -> "Lists":
@@ -72,6 +80,9 @@ class Graph(NamedTuple):
 
 class Model(NamedTuple):
     graph: Graph
+    slow: Flags  # by entry of `graph.sites_of`: the site serves this service only if it is open
+    rescue: Graph  # without the slow entries
+    excused: Bits  # by service: the scenarios in which it asks for nothing
     setup: Floats
     recourse: Floats
     rules: Rules
@@ -79,7 +90,14 @@ class Model(NamedTuple):
     down: Flags  # by scenario and site
 
     def with_services(self, services: Ints) -> "Model":
-        return self._replace(graph=Graph.of(self.graph.sites_of.select(services), len(self.setup)))
+        start, entries = self.graph.sites_of.entries(services)
+        sites_of = Lists(start, self.graph.sites_of.items[entries])
+        return self.with_lists(sites_of, self.slow[entries], self.excused[services])
+
+    def with_lists(self, sites_of: Lists, slow: Flags, excused: Bits) -> "Model":
+        graph = Graph.of(sites_of, len(self.setup))
+        rescue = Graph.of(sites_of.where(~slow), len(self.setup)) if slow.any() else graph
+        return self._replace(graph=graph, slow=slow, rescue=rescue, excused=excused)
 
 
 class Estate(NamedTuple):
@@ -104,8 +122,12 @@ def estate_of(problem: ContingencyProblem) -> Estate:
     for lost, scenario in losses.items():
         down[scenario, [number[site] for site in lost]] = True
 
+    graph = Graph.of(Lists.of_lengths([len(sites) for sites in options], items), len(number))
     model = Model(
-        graph=Graph.of(Lists.of_lengths([len(sites) for sites in options], items), len(number)),
+        graph=graph,
+        slow=np.zeros(len(items), np.bool_),
+        rescue=graph,
+        excused=all_down(graph.sites_of, down),
         setup=np.array([site.setup_cost for site in problem.sites], np.float64),
         recourse=np.array([site.recourse_cost for site in problem.sites], np.float64),
         rules=np.array([{None: UNDECIDED, True: OPEN, False: CLOSED}[s.in_advance] for s in problem.sites], np.int8),
@@ -123,23 +145,24 @@ def packed(flags: Flags) -> Bits:
     return np.packbits(padded, axis=1, bitorder="little").view(np.uint64)
 
 
-def lost_in(model: Model, among: Flags) -> Bits:
-    """For each service, the scenarios in which all of its sites `among` those given are down."""
-    everywhere = packed(np.ones((1, len(model.down)), np.bool_))
-    lost = np.repeat(everywhere, model.graph.sites_of.size, axis=0)
-    _intersect(model.graph.sites_of.keeping(among), packed(model.down.T), lost)
+def all_down(sites_of: Lists, down: Flags) -> Bits:
+    """For each service, the scenarios in which all of these sites of it are down."""
+    lost = np.repeat(packed(np.ones((1, len(down)), np.bool_)), sites_of.size, axis=0)
+    _intersect(sites_of, packed(down.T), lost)
     return lost
 
 
-def stranded_in(model: Model) -> Bits:
-    return lost_in(model, np.ones(len(model.setup), np.bool_))
+def in_scenario(scenarios: Bits, scenario: int) -> Flags:
+    """Which of these sets of scenarios hold that one."""
+    return np.asarray(scenarios.view(np.uint8)[:, scenario // 8] & (1 << scenario % 8) != 0)
 
 
 class Exposure:
     """The services that need an activated site in a scenario: their open sites are all down, but another is up."""
 
     def __init__(self, model: Model, opened: Flags) -> None:
-        self._scenarios = np.ascontiguousarray((lost_in(model, opened) & ~stranded_in(model)).view(np.uint8).T)
+        exposed = all_down(model.graph.sites_of.keeping(opened), model.down) & ~model.excused
+        self._scenarios = np.ascontiguousarray(exposed.view(np.uint8).T)
 
     def services(self, scenario: int) -> Ints:
         return np.flatnonzero((self._scenarios[scenario // 8] & (1 << scenario % 8)) != 0)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ._effort import Effort
-from ._model import CLOSED, OPEN, Ints, Lists, Model
+from ._model import CLOSED, OPEN, Flags, Ints, Lists, Model, in_scenario
 
 _MOST_ENTRIES = 6_000_000
 
@@ -14,6 +14,7 @@ class Program(NamedTuple):
     """Each row needs one of its sites to be open, or activated in the row's stage. Stage 0 is normal operation."""
 
     rows: Lists
+    slow: Flags  # by entry: activating the site is of no use to this row
     stage_start: Ints  # where each stage's rows begin
     scenario: Ints  # by stage; -1 for normal operation
     complete: bool  # If not, scenarios were left out, and the program still gives a lower bound.
@@ -23,6 +24,9 @@ def program_of(model: Model, effort: Effort) -> Program:
     """The likeliest scenarios come first, for as long as the effort and the room last."""
     sites_of, services_at = model.graph
     normal = sites_of.keeping(model.rules != CLOSED)
+    marked = sites_of._replace(
+        items=sites_of.items + len(model.rules) * model.slow
+    )  # A slow site gets a second number.
     stages = [_unsettled(model, normal)]
     scenarios, entries, complete = [-1], len(normal.items), True
     for scenario in np.argsort(-model.probability, kind="stable"):
@@ -34,13 +38,17 @@ def program_of(model: Model, effort: Effort) -> Program:
         # A service that loses no site runs on at its normal one, and a stranded one asks for nothing.
         hit = np.zeros(sites_of.size, np.bool_)
         hit[services_at.select(np.flatnonzero(model.down[scenario])).items] = True
-        rows = _unsettled(model, sites_of.select(np.flatnonzero(hit)).keeping(~model.down[scenario]))
+        asking = np.flatnonzero(hit & ~in_scenario(model.excused, scenario))
+        rows = _unsettled(model, marked.select(asking).keeping(np.tile(~model.down[scenario], 2)))
         stages.append(rows)
         scenarios.append(int(scenario))
         entries += len(rows.items)
-    rows = Lists.of_lengths(np.concatenate([s.lengths() for s in stages]), np.concatenate([s.items for s in stages]))
-    return Program(rows, np.cumsum([0, *(stage.size for stage in stages)]), np.array(scenarios), complete)
+    items = np.concatenate([stage.items for stage in stages])
+    slow = items >= len(model.rules)
+    items[slow] -= len(model.rules)
+    rows = Lists.of_lengths(np.concatenate([stage.lengths() for stage in stages]), items)
+    return Program(rows, slow, np.cumsum([0, *(stage.size for stage in stages)]), np.array(scenarios), complete)
 
 
 def _unsettled(model: Model, rows: Lists) -> Lists:
-    return rows.select(np.flatnonzero((rows.lengths() > 0) & (rows.keeping(model.rules == OPEN).lengths() == 0)))
+    return rows.select(np.flatnonzero(rows.keeping(np.tile(model.rules == OPEN, 2)).lengths() == 0))

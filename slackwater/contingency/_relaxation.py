@@ -21,7 +21,7 @@ _FRESH = 0.1  # the weight of the newest solution in the running means
 
 
 class Rest(NamedTuple):
-    """The rows that no open site covers. An option is one site in one stage."""
+    """The rows that no open site covers. An option is one site in one stage, for its slow rows or the others."""
 
     row: Ints  # its number in the program
     start: Ints
@@ -115,10 +115,10 @@ class Relaxation:
         if not _open_last_resorts(self._program, rules):
             return None
         setup = np.where(rules == UNDECIDED, model.setup, np.inf)
-        option_of = np.full(len(rules), -1)
+        option_of = np.full(2 * len(rules), -1)
         rows, options = _restrict(self._program, rules, model, room._replace(setup=setup), option_of)
         if self._program.complete:
-            rules[(option_of < 0) & (rules == UNDECIDED)] = CLOSED
+            rules[(option_of.reshape(2, -1) < 0).all(axis=0) & (rules == UNDECIDED)] = CLOSED
         return Rest(
             room.row[:rows],
             room.start[: rows + 1],
@@ -163,13 +163,14 @@ def _restrict(program: Program, rules: Rules, model: Model, rest: Rest, option_o
                 site = sites[entry]
                 if stage == 0 and rules[site] == CLOSED:
                     continue
-                if option_of[site] < first_option:
-                    option_of[site], rest.site[options] = options, site
-                    rest.cost[options] = probability * model.recourse[site] if stage else np.inf
+                way = site + len(rules) * program.slow[entry]
+                if option_of[way] < first_option:
+                    option_of[way], rest.site[options] = options, site
+                    rest.cost[options] = probability * model.recourse[site] if stage and way == site else np.inf
                     options += 1
-                rest.options[entries] = option_of[site]
+                rest.options[entries] = option_of[way]
                 entries += 1
-                ceiling = min(ceiling, min(rest.cost[option_of[site]], rest.setup[site]))
+                ceiling = min(ceiling, min(rest.cost[option_of[way]], rest.setup[site]))
             rest.row[rows], rest.ceiling[rows], rest.start[rows + 1] = row, ceiling, entries
             rows += 1
     return rows, options

@@ -138,7 +138,7 @@ def complete_plan(model: Model, opened: Flags, effort: Effort) -> tuple[Plan | N
             return None, 0.0
         cover = second_stage(model, scenario, exposure.services(scenario))
         nodes = _COVER_WORK // (3 * int(lengths[cover.services].sum()) + 1)
-        size, _, proved = cover_cheaply(model.graph, cover, space, nodes)
+        size, _, proved = cover_cheaply(model.rescue, cover, space, nodes)
         effort.spend(space.take_work() + 10_000)
         activated.append(space.chosen[:size].copy())
         if not proved:
@@ -157,7 +157,9 @@ def _improve_cover(model: Model, cover: Cover, sites: Ints, effort: Effort) -> t
     """Solve a cover as a problem without scenarios. Returns its sites, and by how much they may be too dear."""
     if effort.spent():
         return sites, math.fsum(cover.cost[sites])
-    alone = model.with_services(cover.services)._replace(
+    sites_of = model.rescue.sites_of.select(cover.services)
+    never = np.zeros((sites_of.size, 0), np.uint64)
+    alone = model.with_lists(sites_of, np.zeros(len(sites_of.items), np.bool_), never)._replace(
         setup=cover.cost,
         rules=np.where(cover.unusable, CLOSED, UNDECIDED).astype(np.int8),
         probability=model.probability[:0],

@@ -1,25 +1,34 @@
 """From a plan in numbers to the result: normal sites, moves and stranded services."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._jit import kernel
 from .._kind import Conflict, Outcome, Status
 from ._model import OPEN, Estate, Flags, Floats, Ints, Lists
-from ._plans import Plan, Standing
+from ._plans import TOLERANCE, Plan, Standing
 from ._problem import ContingencyProblem
 
-_MOST_CONFLICTS = 10
+MOST_CONFLICTS = 10
+
+
+class Response(NamedTuple):
+    """What happens in one scenario."""
+
+    displaced: Ints
+    targets: Ints  # by displaced service; -1 if it is stranded
+    cost: float
 
 
 def without_plan(status: Status, conflicts: list[Conflict] | None = None) -> Outcome:
-    return Outcome(status, plan={"open": [], "assignment": {}, "scenarios": {}}, conflicts=conflicts or [])
+    fields: dict[str, Any] = {"open": [], "assignment": {}, "scenarios": {}, "setup_cost": None, "worst_cost": None}
+    return Outcome(status, plan=fields, conflicts=conflicts or [])
 
 
 def conflicts_of(problem: ContingencyProblem) -> list[Conflict]:
-    """The first few services that can have no normal site. Nothing else makes a problem infeasible."""
+    """The first few services that can have no normal site. Nothing else makes a plain problem infeasible."""
     barred = {site.id for site in problem.sites if site.in_advance is False}
     homeless = [service for service in problem.services if barred.issuperset(service.sites)]
     return [
@@ -30,7 +39,7 @@ def conflicts_of(problem: ContingencyProblem) -> list[Conflict]:
         )
         if service.sites
         else Conflict(rule="sites", ids=[service.id], message=f"No site can deliver the service {service.id!r}.")
-        for service in homeless[:_MOST_CONFLICTS]
+        for service in homeless[:MOST_CONFLICTS]
     ]
 
 
@@ -47,48 +56,48 @@ def normal_sites(estate: Estate, opened: Flags, risk: Floats) -> Ints:
 
 
 def outcome_of(estate: Estate, standing: Standing) -> Outcome:
-    problem, model, plan = estate.problem, estate.model, standing.plan
-    site_ids = np.array([site.id for site in problem.sites], object)
-    service_ids = np.array([service.id for service in problem.services], object)
+    model, plan = estate.model, standing.plan
     homes = normal_sites(estate, plan.opened, risk_of(estate))
     in_use = (model.setup > 0) | (model.rules == OPEN)  # A free site is listed only if some service comes to it.
     in_use[homes] = True
 
-    responses, costs = [], []
+    responses = []
     for scenario in range(len(model.down)):
         displaced = np.flatnonzero(model.down[scenario][homes])
         targets = _first_ranked(model.graph.sites_of, displaced, _ranks(plan, scenario, model.down[scenario]))
-        moved = targets >= 0
-        reached = np.zeros_like(in_use)
-        reached[targets[moved]] = True
-        in_use |= reached
-        activated = reached & ~plan.opened
-        costs.append(model.recourse[activated].sum())
-        responses.append(
-            {
-                "activate": site_ids[activated].tolist(),
-                "moves": dict(zip(service_ids[displaced[moved]], site_ids[targets[moved]], strict=True)),
-                "stranded": service_ids[displaced[~moved]].tolist(),
-            }
-        )
+        reached = np.unique(targets[targets >= 0])
+        in_use[reached] = True
+        responses.append(Response(displaced, targets, float(model.recourse[reached[~plan.opened[reached]]].sum())))
+    return written(estate, plan.opened & in_use, homes, responses, standing.bound)
 
-    opened = plan.opened & in_use
+
+def written(estate: Estate, opened: Flags, homes: Ints, responses: list[Response], bound: float) -> Outcome:
+    problem, model = estate.problem, estate.model
+    site_ids = np.array([site.id for site in problem.sites], object)
+    service_ids = np.array([service.id for service in problem.services], object)
+
+    def entry(displaced: Ints, targets: Ints, cost: float) -> dict[str, Any]:
+        moved = targets >= 0
+        reached = np.zeros_like(opened)
+        reached[targets[moved]] = True
+        return {
+            "activate": site_ids[reached & ~opened].tolist(),
+            "moves": dict(zip(service_ids[displaced[moved]], site_ids[targets[moved]], strict=True)),
+            "stranded": service_ids[displaced[~moved]].tolist(),
+            "cost": cost,
+        }
+
+    costs = [response.cost for response in responses]
     objective = math.fsum([*model.setup[opened], *(model.probability * costs)])
-    proved = Standing(plan._replace(cost=objective), standing.bound).proved
     fields = {
         "open": site_ids[opened].tolist(),
         "assignment": dict(zip(service_ids, site_ids[homes], strict=True)),
-        "scenarios": _by_scenario_id(estate, responses),
+        "scenarios": {s.id: entry(*responses[n]) for s, n in zip(problem.scenarios, estate.merged, strict=True)},
+        "setup_cost": math.fsum(model.setup[opened]),
+        "worst_cost": max(costs, default=0.0),
     }
-    return Outcome("optimal" if proved else "feasible", objective, objective if proved else standing.bound, fields)
-
-
-def _by_scenario_id(estate: Estate, responses: list[dict[str, Any]]) -> dict[str, dict[str, Any]]:
-    # Merged scenarios get copies, so that a caller who edits one does not edit the others.
-    return {
-        scenario.id: {field: value.copy() for field, value in responses[number].items()}
-        for scenario, number in zip(estate.problem.scenarios, estate.merged, strict=True)
-    }
+    proved = bound >= objective * (1 - TOLERANCE)
+    return Outcome("optimal" if proved else "feasible", objective, objective if proved else float(bound), fields)
 
 
 def _ranks(plan: Plan, scenario: int, down: Flags) -> Floats:

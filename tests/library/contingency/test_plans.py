@@ -26,8 +26,8 @@ def test_a_standby_is_opened_where_it_costs_less_than_activating(method):
     result = solved(problem, method)
     assert (result["open"], result["assignment"], result["objective"]) == (["a", "b"], {"mail": "a"}, 22)
     assert result["scenarios"] == {
-        "x": {"activate": [], "moves": {"mail": "b"}, "stranded": []},
-        "y": {"activate": [], "moves": {}, "stranded": []},
+        "x": {"activate": [], "moves": {"mail": "b"}, "stranded": [], "cost": 0},
+        "y": {"activate": [], "moves": {}, "stranded": [], "cost": 0},
     }
     assert solved(problem, "greedy")["objective"] == 10 + 0.2 * 100
 
@@ -40,8 +40,8 @@ def test_a_stranded_service_does_not_hide_one_with_more_sites(method):
     result = solved(problem, method)
     assert result["objective"] == 5
     assert result["scenarios"] == {
-        "x": {"activate": ["b"], "moves": {"wide": "b"}, "stranded": ["narrow"]},
-        "y": {"activate": [], "moves": {}, "stranded": ["narrow", "wide"]},
+        "x": {"activate": ["b"], "moves": {"wide": "b"}, "stranded": ["narrow"], "cost": 8},
+        "y": {"activate": [], "moves": {}, "stranded": ["narrow", "wide"], "cost": 0},
     }
 
 

@@ -1,0 +1,131 @@
+"""Every method for a problem with optional fields: refuse the infeasible, make a first layout, search, and write."""
+
+import dataclasses
+import time
+from collections.abc import Callable
+from typing import Literal
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from ..._errors import ProblemError
+from ..._kind import Budget, Outcome
+from .._effort import Effort
+from .._frame import first_effort, quick_bound, seconds_to_search
+from .._model import CLOSED, OPEN, estate_of
+from .._problem import ContingencyProblem
+from .._writing import Response, without_plan, written
+from ._board import Board
+from ._building import Builder
+from ._conflicts import crowd_of, doomed_to_pass_cap, homeless, over_cap, overcrowded
+from ._layouts import Layout, Record
+from ._proof import Prover
+from ._response import BY_LIST, GREEDILY
+from ._search import Search
+from ._terms import Case, case_of
+
+Stages = Literal["A+A", "P+A", "P+P"]
+_PACKING_WORK, _STAYING_WORK = 4e9, 5e7
+
+
+def follow_paper(stages: Stages, problem: ContingencyProblem, budget: Budget) -> Outcome:
+    if problem.max_scenario_cost is not None:
+        raise ProblemError("the paper's methods cannot keep a cap; use auto or exact", "max_scenario_cost")
+    return _solve(problem, budget, stages, None)
+
+
+def search_widely(problem: ContingencyProblem, budget: Budget) -> Outcome:
+    return _solve(problem, budget, "A+A", Search.widely)
+
+
+def search_exactly(problem: ContingencyProblem, budget: Budget) -> Outcome:
+    return _solve(problem, budget, "A+A", Search.exactly)
+
+
+def _solve(
+    problem: ContingencyProblem, budget: Budget, stages: Stages, improve: Callable[[Search, Effort], None] | None
+) -> Outcome:
+    effort, began = first_effort(problem, budget), time.monotonic()
+    if effort.spent():
+        return without_plan("unknown")
+    if conflicts := homeless(problem):
+        return without_plan("infeasible", conflicts)
+    case = case_of(estate_of(problem))
+    if culprits := doomed_to_pass_cap(case):
+        return without_plan("infeasible", over_cap(case, culprits))
+    builder = Builder(case)
+    homes: Board | Outcome = _first_stage(builder, stages, effort)
+    if isinstance(homes, Board) and (homes.at < 0).any():
+        packing = time.monotonic()
+        homes = _pack(
+            builder, Effort(_PACKING_WORK if not budget.timed else np.inf, 0.7 * budget.remaining()), budget.seed
+        )
+        began, effort = began + time.monotonic() - packing, first_effort(problem, budget)
+    if isinstance(homes, Outcome):
+        return homes
+    if effort.spent() or (layout := _second_stage(builder, homes, stages, effort)) is None:
+        return without_plan("unknown")
+
+    record = Record(layout, case.unavoidable(), _first_bound(case))
+    outcome = _outcome(case, record)
+    if improve is None or (seconds := seconds_to_search(budget, began)) <= 0:
+        return outcome
+    effort, search = Effort(seconds=seconds), Search(builder, record, budget.seed)
+    for other in ("P+A", "P+P"):
+        if not effort.spent():
+            record.offer(_second_stage(builder, _first_stage(builder, other, effort), other, effort))
+    if not effort.spent():
+        improve(search, effort.part(share=0.97))
+    if record.impossible:
+        return without_plan("infeasible", over_cap(case, search.culprits))
+    search.stay_put(effort.part(_STAYING_WORK))
+    return _outcome(case, record)
+
+
+def _first_stage(builder: Builder, stages: Stages, effort: Effort) -> Board:
+    case, by_list = builder.case, stages != "A+A"
+    opened = case.rules == OPEN
+    if by_list:
+        opened[case.estate.current[case.estate.current >= 0]] = True
+    return builder.house(opened & (case.rules != CLOSED), effort, by_list)
+
+
+def _second_stage(builder: Builder, homes: Board, stages: Stages, effort: Effort) -> Layout | None:
+    return builder.secured(homes, effort, BY_LIST if stages == "P+P" else GREEDILY)
+
+
+def _pack(builder: Builder, effort: Effort, seed: int) -> Board | Outcome:
+    """Normal sites where room is so tight that a first stage left services over, or the reason why there are none."""
+    case = builder.case
+    homes = builder.house(case.rules != CLOSED, effort)
+    if (homes.at >= 0).all():
+        return homes
+    services, sites = crowd_of(case, homes.at)
+    if case.terms.size[services].sum() <= sum(case.terms.capacity[sites].tolist()):
+        prover = Prover(builder, True, seed)
+        if not prover.encoding.build(effort.part(share=0.25), leeway=None):
+            return without_plan("unknown")
+        status, solver = prover.solve(prover.encoding.cp, effort)
+        if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+            return builder.board(*prover.encoding.homes(solver, builder))
+        if status != cp_model.INFEASIBLE:
+            return without_plan("unknown")
+    return without_plan("infeasible", [overcrowded(case, services, sites)])
+
+
+def _first_bound(case: Case) -> float:
+    choices = case.terms.sites_of.where(case.homely)
+    model = case.estate.model._replace(rules=case.rules)
+    return quick_bound(model.with_lists(choices, np.zeros(len(choices.items), np.bool_), model.excused))
+
+
+def _outcome(case: Case, record: Record) -> Outcome:
+    layout = record.layout
+    if layout.excess:
+        return without_plan("unknown")
+    responses = []
+    for scenario, cost in enumerate(layout.costs.tolist()):
+        places = layout.displaced.start[scenario] + np.argsort(layout.displaced.at(scenario))
+        responses.append(Response(layout.displaced.items[places], layout.targets[places], cost))
+    outcome = written(case.estate, layout.opened, layout.homes, responses, record.bound)
+    return outcome if record.safest else dataclasses.replace(outcome, status="feasible")

@@ -1,0 +1,102 @@
+"""The searches: the guide, the annealer and CP-SAT in turn."""
+
+import numpy as np
+
+from .._effort import Effort
+from .._model import CLOSED, UNDECIDED
+from ._building import Builder
+from ._encoding import size_of
+from ._guide import follow_guide
+from ._layouts import Layout, Record
+from ._proof import Prover
+from ._terms import NEVER
+from ._walk import anneal
+
+# Without a time limit: work for each entry of the program, and the least and the most in all.
+_UNTIMED, _LEAST_UNTIMED, _MOST_UNTIMED = 2e4, 2e8, 6e9
+_UNTIMED_EXACT = 6e9
+_FIRST_TURN = 2e3  # work for each entry
+# The most entries with which CP-SAT is of use to `auto`, with packing and without, and the most that fit in memory.
+_PACKED, _UNPACKED, _MOST_ENTRIES = 30_000, 200_000, 600_000
+_NAMING_WORK = 2e8
+_SAME = 1 + 1e-13
+
+
+class Search:
+    def __init__(self, builder: Builder, record: Record, seed: int) -> None:
+        self._builder, self._record, self._seed = builder, record, seed
+        self._random, self._size = np.random.default_rng(seed), size_of(builder.case)
+        self.culprits: list[list[int]] = []  # if the cap is impossible
+
+    def widely(self, effort: Effort) -> None:
+        case, record = self._builder.case, self._record
+        if not effort.timed:
+            effort = effort.part(min(_MOST_UNTIMED, max(_LEAST_UNTIMED, _UNTIMED * self._size)))
+        self._open_everything(effort)
+        mobile = case.home_choices()[case.terms.sites_of.owners()] > 1
+        faithful = not (case.limited.any() or (mobile & (case.reach == NEVER)).any() or record.layout.excess)
+        faithful &= case.terms.cap == np.inf and (case.standbys or not mobile.any())
+        guided = follow_guide(self._builder, record, effort.part(share=0.9 if faithful else 0.25), self._seed)
+        record.offer(guided)
+        work = _FIRST_TURN * self._size
+        self._anneal(guided or record.layout, effort.part(work, 0.2), heat=0.3)
+        self._anneal(record.layout, effort.part(work, 0.3))
+        if case.limited.any() and mobile.any() and self._size <= _UNPACKED:
+            self._anneal(
+                self._prove(effort.part(20 * work + 1e8, 0.3), packing=False), effort.part(work, 0.2), heat=0.3
+            )
+        provable = self._size <= (_PACKED if case.limited.any() and mobile.any() else _UNPACKED)
+        while not record.settled and not effort.spent():
+            work = 4 * work + 1e7
+            if provable:
+                self._prove(effort.part(8 * work, 0.6), packing=True)
+            self._anneal(record.layout, effort.part(work if provable else np.inf))
+            if not mobile.any() and not (case.rules == UNDECIDED).any() and not provable:
+                return
+            provable &= effort.progress() < 0.8
+
+    def exactly(self, effort: Effort) -> None:
+        effort = effort if effort.timed else effort.part(_UNTIMED_EXACT)
+        self._open_everything(effort)
+        if self._size > _MOST_ENTRIES:
+            self.widely(effort)
+        else:
+            self._anneal(self._record.layout, effort.part(_FIRST_TURN * self._size, 0.1))
+            self._prove(effort, packing=True)
+
+    def stay_put(self, effort: Effort) -> None:
+        """Let services stay at today's sites, all at once or else one by one, where those are open and it is free."""
+        builder, record, case = self._builder, self._record, self._builder.case
+        current, sites_of = case.estate.current, case.terms.sites_of
+        may_stay = sites_of.where(case.homely & (sites_of.items == current[sites_of.owners()])).lengths() > 0
+        leaving = np.flatnonzero(may_stay & record.layout.opened[current] & (record.layout.homes != current))
+        groups = [leaving] if len(leaving) else []
+        while groups and not effort.spent():
+            layout, group = record.layout, groups.pop()
+            homes = layout.homes.copy()
+            homes[group] = np.where(layout.opened[current[group]], current[group], homes[group])
+            board = builder.board(layout.opened, homes)
+            other = builder.answer(board, effort, hints=layout.activated) if (board.room >= 0).all() else None
+            if other is not None and other.rank <= (layout.stranding, layout.excess, layout.cost * _SAME):
+                record.layout = other
+            elif len(group) > 1:
+                groups += np.array_split(group, 2)
+
+    def _open_everything(self, effort: Effort) -> None:
+        """The dearest plan is often the only quick one that saves every vital service and keeps the cap."""
+        if not self._record.safest or self._record.layout.excess:
+            homes = self._builder.house(self._builder.case.rules != CLOSED, effort)
+            self._record.offer(self._builder.answer_well(homes, effort))
+
+    def _anneal(self, start: Layout | None, effort: Effort, heat: float = 1) -> None:
+        if start is not None and not self._record.settled and not effort.spent():
+            self._record.offer(anneal(self._builder, start, effort, self._random, heat))
+
+    def _prove(self, effort: Effort, packing: bool) -> Layout | None:
+        if self._record.settled or effort.spent():
+            return None
+        prover = Prover(self._builder, packing, self._seed)
+        prover.improve(self._record, effort)
+        if self._record.impossible:
+            self.culprits = prover.culprits(self._record, Effort(_NAMING_WORK, effort.seconds_left()))
+        return prover.found
