@@ -28,13 +28,24 @@ class Calendar:
     """Weekly opening hours on the local clock of `zone`, such as `{"mon": ["09:00-12:00", "22:00-06:00"]}`.
 
     A span that ends on the next day belongs to the day on which it starts, and a holiday closes that day's spans.
+    `country` and `subdivision`, such as "DE" and "BY", add the public holidays of any year to `holidays`.
     Keep one calendar for many calls: it remembers the hours that it has worked out. Threads may share it.
     """
 
-    def __init__(self, zone: str, hours: Mapping[str, Iterable[str]], holidays: Iterable[date] = ()) -> None:
+    def __init__(
+        self,
+        zone: str,
+        hours: Mapping[str, Iterable[str]],
+        holidays: Iterable[date] = (),
+        *,
+        country: str | None = None,
+        subdivision: str | None = None,
+    ) -> None:
         self._zone = _read_zone(zone)
         self._week = _read_week(hours)
         self._holidays = _read_holidays(holidays)
+        self._region = _read_region(country, subdivision)
+        self._public: dict[int, dict[date, str]] = {}
         self._blocks: dict[int, _Block] = {}
 
     def elapsed(self, start: datetime, end: datetime, pauses: _Pauses = ()) -> timedelta:
@@ -56,7 +67,28 @@ class Calendar:
             if worked >= left:
                 break
             since, left = max(since, resumed), left - worked
-        moment = self._after(since, left)
+        return self._local(self._after(since, left))
+
+    def spans(self, start: datetime, end: datetime) -> list[tuple[datetime, datetime]]:
+        """The times `(opens, closes)` in which it is open from `start` to `end`, in order and cut to fit."""
+        since, until = _instant(start, "start"), _instant(end, "end")
+        blocks = map(self._block, range(since // _BLOCK, until // _BLOCK + 1))
+        inside = _merge(interval for block in blocks for interval in block.between(since, until))
+        return [(self._local(opens), self._local(closes)) for opens, closes in inside]
+
+    def public_holidays(self, year: int) -> dict[date, str]:
+        """The days of `year` that the country closes, in order, with their names."""
+        return dict(self._public_in(year))
+
+    def _public_in(self, year: int) -> dict[date, str]:
+        if year not in self._public:
+            self._public[year] = _public_holidays(*self._region, year) if self._region else {}
+        return self._public[year]
+
+    def _is_holiday(self, day: date) -> bool:
+        return day in self._holidays or day in self._public_in(day.year)
+
+    def _local(self, moment: int) -> datetime:
         # A fixed offset, because Python subtracts and compares datetimes of one zone by their wall clocks.
         offset = self._offset(moment)
         return (_ORIGIN + _TICK * (moment + offset)).replace(tzinfo=timezone(_TICK * offset))
@@ -92,7 +124,7 @@ class Calendar:
         for begins, ends, offset in self._steady_stretches(since, until):
             # The day before may have a night shift that reaches into the stretch.
             for day in range(max(0, (begins + offset) // _DAY - 1), min(_LAST_DAY, (ends + offset) // _DAY + 1)):
-                if date.fromordinal(day + 1) not in self._holidays:
+                if not self._is_holiday(date.fromordinal(day + 1)):
                     midnight = day * _DAY - offset
                     for opens, closes in self._week[day % 7]:
                         yield max(begins, midnight + opens), min(ends, midnight + closes)
@@ -127,6 +159,11 @@ class _Block:
     def worked_by(self, moment: int) -> int:
         index = bisect_right(self._opens, moment) - 1
         return 0 if index < 0 else min(self._before[index] + moment - self._opens[index], self._before[index + 1])
+
+    def between(self, since: int, until: int) -> Iterator[_Interval]:
+        for index in range(max(0, bisect_right(self._opens, since) - 1), bisect_left(self._opens, until)):
+            opens = self._opens[index]
+            yield max(since, opens), min(until, opens + self._before[index + 1] - self._before[index])
 
     def moment_of(self, work: int) -> int:
         index = bisect_left(self._before, work) - 1
@@ -190,6 +227,35 @@ def _read_span(day: str, span: str) -> _Interval:
         raise ValueError(f"{day}: {span!r} is not a span such as '09:00-17:00', '22:00-06:00' or '00:00-24:00'")
     opens, closes = ((int(match[group]) * 60 + int(match[group + 1])) * _MINUTE for group in (1, 3))
     return opens, closes if closes > opens else closes + _DAY
+
+
+def _read_region(country: str | None, subdivision: str | None) -> tuple[str, str | None] | None:
+    if country is None:
+        if subdivision is not None:
+            raise ValueError(f"the subdivision {subdivision!r} needs its country")
+        return None
+    import holidays  # takes a while, and most calendars do without
+
+    code = str(country).strip().upper()
+    try:
+        if not re.fullmatch("[A-Z]{2,3}", code):
+            raise NotImplementedError
+        known = holidays.country_holidays(code)
+    except NotImplementedError:
+        raise ValueError(f"unknown country {country!r}; use an ISO 3166 code such as 'DE' or 'US'") from None
+    if subdivision is None:
+        return code, None
+    names = {name.upper(): name for name in (*known.subdivisions, *known.subdivisions_aliases)}
+    if (name := names.get(str(subdivision).strip().upper().removeprefix(f"{code}-"))) is None:
+        choices = f"choose from {', '.join(known.subdivisions)}" if names else "it has none with holidays of its own"
+        raise ValueError(f"unknown subdivision {subdivision!r} of {code}; {choices}")
+    return code, name
+
+
+def _public_holidays(country: str, subdivision: str | None, year: int) -> dict[date, str]:
+    import holidays
+
+    return dict(sorted(holidays.country_holidays(country, subdivision, years=year, language="en_US").items()))
 
 
 def _read_holidays(holidays: Iterable[date]) -> Container[date]:

@@ -24,10 +24,11 @@ def request_run(
     time_limit: float | None = None,
     seed: int = 0,
     cause: str = "",
+    routine: bool = False,
 ) -> Run:
     """Queue a run. An equal one that has not begun will read the same data, so it is returned instead.
 
-    `cause` is a sentence on why Slackwater asks for it by itself.
+    `cause` is a sentence on why Slackwater asks for it by itself. A `routine` run is deleted once a few more have ended.
     """
     if kind not in registry.run_kinds:
         raise _not_one_of("kind", kind, list(registry.run_kinds))
@@ -43,6 +44,7 @@ def request_run(
         raise ValidationError({"seed": _("Give a whole number from 0 to %d.") % LARGEST_SEED})
 
     options = {"kind": kind, "method": method, "time_limit": time_limit or run_kind.time_limit, "seed": seed}
+    options["routine"] = routine
     with transaction.atomic():
         lock(f"request {kind}")
         run = Run.objects.filter(status=Run.Status.QUEUED, requested_by=actor, **options).first()

@@ -1,7 +1,11 @@
 """Customers, teams and calendars."""
 
+from typing import Any
+
 from django.contrib import admin
 from django.contrib.postgres.fields import ArrayField
+from django.http import HttpRequest
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from unfold.widgets import UnfoldAdminTextInputWidget
 
@@ -27,7 +31,20 @@ class TeamAdmin(NamedAdmin):
 
 @admin.register(Calendar)
 class CalendarAdmin(NamedAdmin):
-    intro = _("The hours in which an SLA’s clock runs.")
-    list_display = ["name", "time_zone", "monday", "saturday"]
-    fieldsets = [(None, {"fields": ["name", "time_zone", *DAYS, "holidays"]}), SOURCE_FIELDSET]
+    intro = _("The hours in which an SLA’s clock runs, or in which an agent works.")
+    overview_template = "core/calendar.html"
+    list_display = ["name", "time_zone", "monday", "saturday", "country"]
+    fieldsets = [
+        (None, {"fields": ["name", "time_zone", *DAYS]}),
+        (_("Holidays"), {"fields": [("country", "subdivision"), "holidays"]}),
+        SOURCE_FIELDSET,
+    ]
     formfield_overrides = {ArrayField: {"widget": UnfoldAdminTextInputWidget}}
+
+    def overview(self, request: HttpRequest, row: Calendar) -> dict[str, Any]:
+        # From the stored row: a form that was refused has left its values in `row`.
+        stored, today = Calendar.objects.get(pk=row.pk), timezone.localdate()
+        closed = dict.fromkeys(stored.holidays, "")
+        for year in (today.year, today.year + 1):
+            closed |= stored.clock().public_holidays(year)
+        return {"closed_days": sorted(entry for entry in closed.items() if 0 <= (entry[0] - today).days < 365)}

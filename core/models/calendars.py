@@ -7,6 +7,7 @@ from typing import Any
 from django.contrib.postgres.fields import ArrayField
 from django.core.exceptions import ValidationError
 from django.db import models
+from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from slackwater import calendars
@@ -16,6 +17,7 @@ from .base import Named
 from .tracking import tracked
 
 DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_ALWAYS = ("00:00-24:00",) * len(DAYS)
 
 
 def _spans(text: str) -> list[str]:
@@ -34,13 +36,15 @@ def _hours(help_text: Any = "") -> "models.CharField[str, str]":
 
 
 @functools.lru_cache(maxsize=128)
-def _clock(zone: str, week: tuple[str, ...], holidays: tuple[date, ...]) -> calendars.Calendar:
+def _clock(
+    zone: str, week: tuple[str, ...], holidays: tuple[date, ...], country: str = "", subdivision: str = ""
+) -> calendars.Calendar:
     hours = {day[:3]: _spans(text) for day, text in zip(DAYS, week, strict=True) if text}
-    return calendars.Calendar(zone, hours, holidays=holidays)
+    return calendars.Calendar(zone, hours, holidays, country=country or None, subdivision=subdivision or None)
 
 
 def around_the_clock() -> calendars.Calendar:
-    return _clock("UTC", ("00:00-24:00",) * len(DAYS), ())
+    return _clock("UTC", _ALWAYS, ())
 
 
 @tracked()
@@ -53,13 +57,25 @@ class Calendar(Named):
     friday = _hours()
     saturday = _hours()
     sunday = _hours()
+    country = models.CharField(
+        max_length=3, blank=True, help_text=_("Closed on the public holidays of this country: a code such as DE or US.")
+    )
+    subdivision = models.CharField(
+        _("state or region"), max_length=60, blank=True, help_text=_("Adds its holidays: a code such as BY, CA or ENG.")
+    )
     holidays = ArrayField(
-        models.DateField(), default=list, blank=True, help_text=_("Closed days, such as 2027-01-01, 2027-12-25.")
+        models.DateField(), default=list, blank=True, help_text=_("Other closed days, such as 2027-12-24, 2027-12-31.")
     )
 
     def clean(self) -> None:
         if not any(_spans(getattr(self, day)) for day in DAYS):
             raise ValidationError(_("Give the hours of at least one day."))
+        for field, subdivision in (("country", ""), ("subdivision", self.subdivision)):
+            try:
+                _clock("UTC", _ALWAYS, (), self.country, subdivision)
+            except ValueError as error:
+                raise ValidationError({field: f"{capfirst(str(error))}."}) from None
 
     def clock(self) -> calendars.Calendar:
-        return _clock(self.time_zone, tuple(getattr(self, day) for day in DAYS), tuple(self.holidays))
+        week = tuple(getattr(self, day) for day in DAYS)
+        return _clock(self.time_zone, week, tuple(self.holidays), self.country, self.subdivision)

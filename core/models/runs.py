@@ -26,6 +26,9 @@ class Run(Record):
     status = models.CharField(max_length=12, choices=Status, default=Status.QUEUED)
     requested_by = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")
     cause = models.TextField(blank=True, help_text=_("Why Slackwater asked for it by itself."))
+    routine = models.BooleanField(
+        default=False, help_text=_("One of a steady series that Slackwater asks for. Only the latest few are kept.")
+    )
     method = models.CharField(max_length=40, default="auto")
     time_limit = models.FloatField(_("time limit in seconds"), null=True, blank=True)
     seed = models.PositiveIntegerField(default=0)

@@ -28,6 +28,7 @@ logger = logging.getLogger(__name__)
 
 MOST_ATTEMPTS = 3
 MOST_REPLANS = 4
+ROUTINE_RUNS_KEPT = 3
 _SOLVING, _RECORDING = 15, 90
 
 
@@ -36,10 +37,40 @@ class _NoLongerOursError(Exception):
 
 
 def execute(run_id: int) -> None:
+    kind = Run.objects.filter(pk=run_id, status__in=Run.UNFINISHED).values_list("kind", flat=True).first()
+    if kind is None:
+        return
+    if kind in registry.run_kinds and registry.run_kinds[kind].snapshot_class().one_at_a_time:
+        _execute_in_turn(run_id, kind)
+    else:
+        _execute(run_id)
+    _forget_routine_runs(kind)
+
+
+def _execute_in_turn(run_id: int, kind: str) -> None:
+    """A run that finds another at work holds no worker: it stays queued, and that one sends it on when it ends."""
+    from core import tasks  # which imports this module
+
+    with claim(f"runs of {kind}") as its_turn:
+        if not its_turn:
+            return
+        _execute(run_id)
+    if waiting := Run.objects.filter(kind=kind, status=Run.Status.QUEUED).exclude(pk=run_id).order_by("id").first():
+        tasks.send(waiting.pk)
+
+
+def _execute(run_id: int) -> None:
     with claim(f"run {run_id}") as claimed:
         if claimed and (run := _take_up(run_id)):
             with suppress(_NoLongerOursError), pghistory.context(user=run.requested_by_id, run=run.pk):
                 _carry_out(run)
+
+
+def _forget_routine_runs(kind: str) -> None:
+    """Failures are counted apart, so that the successes after one do not hide it."""
+    ended = Run.objects.filter(kind=kind, routine=True).exclude(status__in=Run.UNFINISHED)
+    for alike in (ended.filter(status=Run.Status.SUCCEEDED), ended.exclude(status=Run.Status.SUCCEEDED)):
+        Run.objects.filter(pk__in=list(alike.values_list("id", flat=True)[ROUTINE_RUNS_KEPT:])).delete()
 
 
 def _take_up(run_id: int) -> Run | None:

@@ -1,7 +1,7 @@
 """What an app supplies for each kind of run."""
 
 from abc import ABC, abstractmethod
-from typing import Any
+from typing import Any, ClassVar
 
 from django.utils.translation import gettext as _
 
@@ -12,6 +12,9 @@ from core.models import Proposal, Run
 
 class Snapshot(ABC):
     """The stored data at one moment, as a problem, with what is needed to turn the result back into rows."""
+
+    # For a kind that applies its own results: a second run waits, and then plans with what the first has decided.
+    one_at_a_time: ClassVar[bool] = False
 
     def __init__(self, run: Run) -> None:
         self.run = run

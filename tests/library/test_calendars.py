@@ -97,6 +97,51 @@ def test_holidays_may_be_a_mapping_that_answers_on_demand():
     assert desk.due(at("2030-12-31T23:00Z"), 120 * MINUTE) == at("2031-01-02T01:00Z")
 
 
+@pytest.mark.parametrize(
+    ("country", "subdivision", "day", "closed"),
+    [
+        ("DE", "BY", "2027-01-06", True),
+        ("de", "de-by", "2027-01-06", True),
+        ("DE", "Bayern", "2027-01-06", True),
+        ("DE", "BE", "2027-01-06", False),
+        ("DE", None, "2027-01-06", False),
+        ("DE", None, "2038-04-26", True),  # the Monday of the latest Easter there can be
+        ("GB", "ENG", "2027-05-03", True),
+        ("US", None, "2027-12-31", True),  # in place of the next year's first day, a Saturday
+        ("SE", None, "2027-02-07", False),  # a plain Sunday
+    ],
+)
+def test_public_holidays_close_the_day_in_their_region(country, subdivision, day, closed):
+    desk, midnight = Calendar("UTC", ALWAYS, country=country, subdivision=subdivision), at(f"{day}T00:00Z")
+    assert desk.elapsed(midnight, midnight + timedelta(days=1)) == timedelta(days=not closed)
+    assert (midnight.date() in desk.public_holidays(midnight.year)) == closed
+
+
+def test_public_holidays_and_ones_own_add_up():
+    desk = Calendar("UTC", ALWAYS, [date(2027, 12, 24)], country="DE")
+    assert desk.due(at("2027-12-23T23:00Z"), 120 * MINUTE) == at("2027-12-27T01:00Z")
+
+
+@pytest.mark.parametrize(
+    ("country", "subdivision", "message"),
+    [
+        ("XX", None, "unknown country 'XX'"),
+        ("utils", None, "unknown country"),
+        ("DE", "Texas", "unknown subdivision 'Texas' of DE; choose from BB, BE"),
+        (None, "BY", "needs its country"),
+    ],
+)
+def test_an_unknown_region_is_refused(country, subdivision, message):
+    with pytest.raises(ValueError, match=message):
+        Calendar("UTC", ALWAYS, country=country, subdivision=subdivision)
+
+
+def test_a_desk_that_never_closes_has_one_span_over_years():
+    start, end = at("2026-06-01T10:00Z"), at("2029-06-01T10:00Z")
+    assert Calendar("Europe/Berlin", ALWAYS).spans(start, end) == [(start, end)]
+    assert Calendar("Europe/Berlin", ALWAYS).spans(end, start) == []
+
+
 # Each is shortly before the clocks change: by an hour, by half an hour, at midnight, and by a whole day.
 CLOCK_CHANGES = [
     ("Europe/Berlin", "2027-03-26"),
@@ -152,6 +197,12 @@ def test_it_agrees_with_counting_minute_by_minute(place, week, days_off, pauses,
     paused = [(moment(a), moment(b)) for a, b in pauses]
     for end in (data.draw(minutes), WINDOW):
         assert desk.elapsed(moment(start), moment(end), paused) == sum(minute < end for minute in worked) * MINUTE
+    spanned = [
+        minute
+        for opens, closes in desk.spans(moment(start), moment(WINDOW))
+        for minute in range((opens - origin) // MINUTE, (closes - origin) // MINUTE)
+    ]
+    assert spanned == [minute for minute in range(start, WINDOW) if is_open(moment(minute), week, holidays)]
     for count in range(len(worked), 0, -37):
         assert desk.due(moment(start), count * MINUTE, paused) == origin + (worked[count - 1] + 1) * MINUTE
 
