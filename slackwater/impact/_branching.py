@@ -9,7 +9,7 @@ import numpy as np
 from ._durations import Durations
 from ._limits import RUNNING_STARTS
 from ._problem import Process
-from ._routes import Floats, Lens, Meeting, Walker
+from ._routes import Floats, Lens, Meeting, Walker, Work
 from ._running import TIE, Cohort, Risk, cohorts_of, risks, starts_in_reach
 from ._spans import Part, parts_of
 
@@ -20,7 +20,8 @@ _WORK_OF_AN_ENTRY = 100
 class Memo:
     """Results of walks, which many changes share. It forgets them all once they take too much memory."""
 
-    def __init__(self) -> None:
+    def __init__(self, pulse: Callable[[], None]) -> None:
+        self.pulse = pulse
         self._results: dict[Hashable, Any] = {}
         self._work = 0
 
@@ -28,9 +29,9 @@ class Memo:
         if (result := self._results.get(key)) is None:
             if self._work > _STATES_KEPT:
                 self._results, self._work = {}, 0
-            before = walker.work
+            before = walker.work.done
             result = self._results[key] = walk()
-            self._work += walker.work - before + _WORK_OF_AN_ENTRY
+            self._work += walker.work.done - before + _WORK_OF_AN_ENTRY
         return result
 
 
@@ -52,7 +53,7 @@ class Routes:
 
         def walk() -> list[Part]:
             meetings = walker.meetings(self._process.steps, [], 0.0, lens, rests=self._process.queuing)
-            return parts_of(meetings, self._max_duration, walker)
+            return parts_of(meetings, self._max_duration, walker.work)
 
         parts: list[Part] = self._memo.recall((self._position, down, lens), walker, walk)
         return parts
@@ -76,9 +77,11 @@ class Routes:
             len(cohort.rows) * starts_in_reach(meeting, downtimes[-1], starts) * len(meeting.duration.slots) ** queuing
             for cohort, meeting in pairs
         )
-        RUNNING_STARTS.check(work, ("processes", self._position, "running"))
+        RUNNING_STARTS.check(work * len(downtimes), ("processes", self._position, "running"))
         for cohort, meeting in pairs:
-            yield from risks(cohort, meeting, self._max_duration, downtimes, starts)
+            for risk in risks(cohort, meeting, self._max_duration, downtimes, starts):
+                self._memo.pulse()
+                yield risk
 
     @cached_property
     def _cohorts(self) -> list[Cohort]:
@@ -91,4 +94,4 @@ class Routes:
         return max(lengths, default=-1.0) + TIE
 
     def _walker(self, down: frozenset[str], callers: frozenset[str]) -> Walker:
-        return Walker(self._durations, ("processes", self._position, "steps"), down, callers)
+        return Walker(self._durations, Work(("processes", self._position, "steps"), self._memo.pulse), down, callers)

@@ -1,7 +1,7 @@
 """When the instances of each process call each item."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -58,10 +58,11 @@ class RoutedHit(Hit):
 class Calls:
     """Every call of every process, nested steps and all branches unfolded, numbered as they are written."""
 
-    def __init__(self, problem: EstateProblem) -> None:
+    def __init__(self, problem: EstateProblem, pulse: Callable[[], None] = lambda: None) -> None:
+        """`pulse` is called often while routes are followed, and may raise to stop that."""
         self._processes = problem.processes
         self._demands = [np.array(process.demand) for process in problem.processes]
-        durations, memo = Durations(problem), Memo()
+        durations, memo = Durations(problem), Memo(pulse)
         self._steps = {key: called(steps) for key, steps in durations.steps.items()}
         self._duration = {key: extent.longest for key, extent in durations.of.items()}
         self._routes = {

@@ -9,9 +9,8 @@ from numpy.typing import NDArray
 from ._calls import Hit, RoutedHit
 from ._problem import Change
 from ._routes import Floats
-from ._spans import Spans
+from ._spans import Spans, batches
 
-_SPANS_AT_ONCE = 1_000_000
 _LONGEST_DIRECT_SUM = 4096
 
 
@@ -93,9 +92,7 @@ def penalty_curve(hit: Hit, downtime: Downtime, horizon: int) -> Floats:
 def harmed_spans(hit: Hit, downtimes: Floats) -> Iterator[tuple[slice, Spans]]:
     """The arrival times that are harmed, for some of the positive `downtimes` at a time."""
     for part in hit.parts(downtimes) if len(downtimes) else ():
-        batch = max(1, _SPANS_AT_ONCE // part.width)
-        for first in range(0, len(downtimes), batch):
-            rows = slice(first, first + batch)
+        for rows in batches(len(downtimes), part.width):
             yield rows, part.spans(downtimes[rows])
 
 

@@ -27,6 +27,7 @@ _MARGIN = 8 * _BLUR
 _FINE_ENOUGH = 0.0015  # the blur, as a share of the result
 _NARROWEST = 1e-4  # the grid, as a share of the result; finer would drown in rounding
 _MOST_DOWNTIMES = 300
+_SMALL_GROUP, _SINGLES_AT_ONCE = 16, 64
 _SURE = 1 - 1e-12
 
 
@@ -46,7 +47,7 @@ def thinned(downtime: Downtime) -> Downtime:
     edges = np.concatenate([np.linspace(0, 0.9, 90, endpoint=False), np.linspace(0.9, 1, 201)])
     picks = downtime.chances.cumsum().searchsorted((edges[1:] + edges[:-1]) / 2)
     kept, group = np.unique(picks, return_inverse=True)
-    return Downtime(downtime.slots[kept], np.bincount(group, np.diff(edges)))
+    return Downtime(downtime.slots[kept], np.bincount(group, np.diff(edges)).astype(np.float64))
 
 
 def percentile_95(chances: Floats, fixed: Floats, harms: list[Harm]) -> float:
@@ -70,7 +71,8 @@ def percentile_95(chances: Floats, fixed: Floats, harms: list[Harm]) -> float:
 def _grouped(harm: Harm) -> Harm:
     risks, group = np.unique(harm.risks, axis=1, return_inverse=True)
     at_risk = risks.any(axis=0)
-    return harm._replace(counts=np.bincount(group.ravel(), harm.counts)[at_risk], risks=risks[:, at_risk])
+    counts = np.bincount(group.ravel(), harm.counts).astype(np.float64)
+    return harm._replace(counts=counts[at_risk], risks=risks[:, at_risk])
 
 
 def _ranges(fixed: Floats, harms: list[Harm]) -> tuple[Floats, Floats]:
@@ -107,7 +109,7 @@ def _on_grid(cases: _Cases, harms: list[Harm], floor: float, ceiling: float) -> 
         origins = (least - fixed) / step - _MARGIN
     # The real part damps what lies beyond the grid, which would otherwise wrap round. Only the first half is read.
     rates = (_TAIL + 2j * np.pi * np.arange(points // 2 + 1)) / points
-    logs = origins[:, None] * rates + (blur * rates) ** 2 / 2
+    logs: Complexes = origins[:, None] * rates + (blur * rates) ** 2 / 2
     for harm in harms:
         # An instance that costs more than the ceiling by itself matters only by the chance that there is none.
         each = np.expm1(-rates * (harm.penalty / step)) if harm.penalty <= affordable else np.full(1, -1 + 0j)
@@ -124,8 +126,27 @@ def _log_transform(harm: Harm, rows: NDArray[np.int64], each: Complexes) -> Comp
     logs: Complexes = harm.arrivals[rows, None] * each
     if (variance := harm.spread**2) > np.finfo(float).eps ** 2:
         logs = -_log1p(-variance * logs) / variance
-    for count, risks in zip(harm.counts, harm.risks[rows].T, strict=True):
-        logs += count * _log1p(risks[:, None] * each)
+    if len(harm.counts):
+        logs += _log_transform_of_running(harm.counts, harm.risks[rows], each)
+    return logs
+
+
+def _log_transform_of_running(counts: Floats, risks: Floats, each: Complexes) -> Complexes:
+    logs, small = np.zeros((len(risks), len(each)), np.complex128), counts <= _SMALL_GROUP
+    for count, risk in zip(counts[~small], risks[:, ~small].T, strict=True):
+        logs += count * _log1p(risk[:, None] * each)
+    # Logarithms are dear, so small groups share one: that of the polynomial whose terms are the chances of each count.
+    singles = np.repeat(risks[:, small], counts[small].astype(np.int64), axis=1)
+    powers = np.vander(1 + each, min(singles.shape[1], _SINGLES_AT_ONCE) + 1, increasing=True).T
+    for first in range(0, singles.shape[1], _SINGLES_AT_ONCE):
+        chances = np.zeros((len(risks), len(powers)))
+        chances[:, 0] = 1.0
+        for risk in singles[:, first : first + _SINGLES_AT_ONCE].T:
+            harmed = chances[:, :-1] * risk[:, None]
+            chances[:, :-1] -= harmed
+            chances[:, 1:] += harmed
+        values = chances @ powers
+        logs += np.log(np.maximum(abs(values), np.finfo(float).tiny)) + 1j * np.angle(values)
     return logs
 
 

@@ -20,6 +20,7 @@ from .._validation import (
     Problem,
     Record,
     Share,
+    _whole_float_as_int,
     require_all_known,
     require_known,
     unique_ids,
@@ -27,8 +28,7 @@ from .._validation import (
 from ._steps import CHANCE_TOLERANCE, Step, called, check_steps, size
 
 _CYCLE_IDS_SHOWN = 12
-_whole = BeforeValidator(lambda value: int(value) if isinstance(value, float) and value.is_integer() else value)
-_Slot = Annotated[int, Strict(), Field(ge=-LARGEST, le=LARGEST), _whole]
+_Slot = Annotated[int, Strict(), Field(ge=-LARGEST, le=LARGEST), BeforeValidator(_whole_float_as_int)]
 
 
 class Pool(Record):

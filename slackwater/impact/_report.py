@@ -17,8 +17,8 @@ _Entry = TypeVar("_Entry")
 
 
 def report(problem: ImpactProblem, budget: Budget) -> Outcome:
-    dependencies, calls = Dependencies(problem.items), Calls(problem)
     budget = budget.share(0.95)
+    dependencies, calls = Dependencies(problem.items), Calls(problem, lambda: stop_if_late(budget))
     try:
         changes = {
             change.id: _impact(problem, change, dependencies, calls, budget)
@@ -29,10 +29,14 @@ def report(problem: ImpactProblem, budget: Budget) -> Outcome:
     return Outcome("feasible", plan={"changes": changes})
 
 
+def stop_if_late(budget: Budget) -> None:
+    if budget.timed and budget.expired():
+        raise TimeoutError
+
+
 def _in_time(entries: Iterable[_Entry], budget: Budget) -> Iterator[_Entry]:
     for entry in entries:
-        if budget.expired():
-            raise TimeoutError
+        stop_if_late(budget)
         yield entry
 
 

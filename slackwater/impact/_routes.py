@@ -4,7 +4,7 @@ All routes are followed at once. Two that reach a point at the same time, and le
 time, have the same future, so they become one state. The work grows with the number of different timings.
 """
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from enum import Enum, auto
 from typing import Any, NamedTuple
 
@@ -20,6 +20,7 @@ Floats = NDArray[np.float64]
 NEVER = -1e300  # when the last down call ended, for a route that has made none
 _NOISE_BITS = 12  # of a float; sums of the same durations in another order differ only in these
 _FEW_STATES = 256
+_WORK_OF_A_STEP = 20  # in states
 
 
 class Lengths(NamedTuple):
@@ -77,21 +78,28 @@ def nudged(begin: Floats, duration: Floats, nudge: float) -> Floats:
     return begin + duration + np.where(duration > 0, -nudge, nudge)
 
 
+class Work:
+    """Counts the states made for one process and outage. `pulse` is called often, and may raise to stop."""
+
+    def __init__(self, path: Path, pulse: Callable[[], None]) -> None:
+        self._path, self._pulse, self._most = path, pulse, ROUTE_STATES.value
+        self.done = 0
+
+    def spend(self, states: int) -> None:
+        self._pulse()
+        self.done += states
+        if self.done > self._most:
+            ROUTE_STATES.check(self.done, self._path)
+
+
 class Walker:
     """Follows lists of steps while the items of `down` are down. `callers` are those with such a call inside."""
 
     def __init__(
-        self, durations: Durations, path: Path, down: Collection[str] = (), callers: Collection[str] = ()
+        self, durations: Durations, work: Work, down: Collection[str] = (), callers: Collection[str] = ()
     ) -> None:
-        self._durations, self._path, self._down, self._callers = durations, path, down, callers
+        self._durations, self.work, self._down, self._callers = durations, work, down, callers
         self._lengths: dict[str, Lengths] = {}
-        self._most = ROUTE_STATES.value
-        self.work = 0
-
-    def spend(self, states: int) -> None:
-        self.work += states
-        if self.work > self._most:
-            ROUTE_STATES.check(self.work, self._path)
 
     def lengths(self, steps: Sequence[Step]) -> Lengths:
         """How long the steps take."""
@@ -116,6 +124,7 @@ class Walker:
         pending: list[Any] = list(steps[::-direction])
         while pending:
             step = pending.pop()
+            self.work.spend(1)
             if isinstance(step, tuple):
                 program.append(step)
             elif isinstance(step, Block):
@@ -127,6 +136,8 @@ class Walker:
                 program.append((_Do.CALL, self._length_of(step)))
             elif step in self._durations.branching or step in self._callers:
                 pending += self._durations.steps[step][::-direction]
+            elif program and program[-1][0] is _Do.WAIT:
+                program[-1] = (_Do.WAIT, program[-1][1] + self._durations.of[step].longest)
             else:
                 program.append((_Do.WAIT, self._durations.of[step].longest))
         return program
@@ -152,7 +163,7 @@ class Walker:
                     blocks.append((states, []))
                 case _Do.ENTER:
                     states = blocks[-1][0]
-                    self.spend(len(states.clock))
+                    self.work.spend(len(states.clock) + _WORK_OF_A_STEP)
                     states = States(states.clock, states.cleared, states.chances * value)
                 case _Do.LEAVE:
                     blocks[-1][1].append(states)
@@ -162,7 +173,7 @@ class Walker:
                     states = States(states.clock, states.cleared, states.chances * (states.clock >= value))
 
     def _after_call(self, states: States, duration: Lengths, lens: Lens) -> States:
-        self.spend(len(states.clock) * len(duration.slots))
+        self.work.spend(len(states.clock) * len(duration.slots) + _WORK_OF_A_STEP)
         begin = states.clock[:, None]
         clock, cleared = begin + duration.slots, nudged(begin, duration.slots, lens.nudge)
         return _merged(States(clock.ravel(), cleared.ravel(), np.outer(states.chances, duration.chances).ravel()), lens)

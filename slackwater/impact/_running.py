@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 from ._durations import Durations
 from ._problem import Process, Running
 from ._routes import Floats, Lengths, Meeting, Walker, nudged
+from ._spans import batches
 from ._steps import Step, sequel
 
 TIE = 1e-9  # slots; times closer than this are the same moment
 _LAST_MOMENT = 1e-8  # what is left of a step that should have ended by now
-_CELLS_AT_ONCE = 1_000_000
 _NOISE = 1e-14
 Longs = NDArray[np.int64]
 
@@ -84,17 +84,15 @@ def risks(
     """The harm done at one call. `downtimes` are positive and ascending; `max_duration` is None without queuing."""
     end = meeting.before.clock.max() + meeting.duration.slots[-1] + TIE
     last = np.floor((end - cohort.progress).clip(-1, starts.stop - 1)).astype(np.int64)
-    if last.max(initial=-1) < starts.start:
-        return
-    grid = last[:, None] - np.arange(starts_in_reach(meeting, downtimes[-1], starts))
-    members, columns = np.nonzero(grid >= starts.start)
-    at = grid[members, columns]
-    batch = max(1, _CELLS_AT_ONCE // (len(at) + len(meeting.before.clock)))
-    for first in range(0, len(downtimes), batch):
-        part = slice(first, first + batch)
+    exposed, reach = np.flatnonzero(last >= starts.start), starts_in_reach(meeting, downtimes[-1], starts)
+    for some in batches(len(exposed), reach):
+        grid = last[exposed[some], None] - np.arange(reach)
+        rows, columns = np.nonzero(grid >= starts.start)
+        members, at = exposed[some][rows], grid[rows, columns]
         moments, ages = cohort.progress[members] + at, cohort.ages[members] + at
-        chance = _harmed(meeting, max_duration, downtimes[part, None], moments, ages)
-        yield Risk(part, cohort.rows[members], at, chance / cohort.possible[members])
+        for part in batches(len(downtimes), len(at) + len(meeting.before.clock)):
+            chance = _harmed(meeting, max_duration, downtimes[part, None], moments, ages)
+            yield Risk(part, cohort.rows[members], at, chance / cohort.possible[members])
 
 
 def _harmed(meeting: Meeting, max_duration: float | None, downtimes: Floats, moments: Floats, ages: Floats) -> Floats:
@@ -119,7 +117,7 @@ def _harmed(meeting: Meeting, max_duration: float | None, downtimes: Floats, mom
 def _chance_until(times: Floats, chances: Floats, moments: Floats) -> Floats:
     """For each row of `times` and each moment, the sum of the chances of the times up to it."""
     if times.shape[1] == 1:
-        return chances * (times <= moments)
+        return np.where(times <= moments, chances, 0.0)
     order = times.argsort()
     totals = np.hstack([np.zeros((len(times), 1)), chances[order].cumsum(axis=1)])
     # Complex numbers sort by their real part first, so one search serves every row.

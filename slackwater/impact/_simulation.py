@@ -13,7 +13,7 @@ from ._durations import Durations
 from ._limits import EVENTS
 from ._problem import Change, ImpactProblem
 from ._replication import Replication
-from ._report import report
+from ._report import report, stop_if_late
 from ._routes import Floats
 from ._steps import called
 from ._traffic import Estate, Traffic
@@ -37,8 +37,7 @@ class _Meter:
             self.look()
 
     def look(self) -> None:
-        if self._budget.expired():
-            raise TimeoutError
+        stop_if_late(self._budget)
 
 
 class _Experiment:

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ._routes import NEVER, Floats, Lengths, Meeting, Walker
+from ._routes import NEVER, Floats, Lengths, Meeting, Work
 
+_CELLS_AT_ONCE = 1_000_000
 _PAIRS_WORTH_LISTING = 512
 _WORK_OF_A_PART = 500  # in states: what its own round of numpy calls costs
 
@@ -68,16 +69,23 @@ class Queued(NamedTuple):
 Part = Listed | Queued
 
 
-def parts_of(meetings: list[Meeting], max_duration: float | None, walker: Walker) -> list[Part]:
+def batches(rows: int, width: int) -> Iterator[slice]:
+    """Few enough rows of that width at a time to keep the arrays small."""
+    size = max(1, _CELLS_AT_ONCE // width)
+    return (slice(first, first + size) for first in range(0, rows, size))
+
+
+def parts_of(meetings: list[Meeting], max_duration: float | None, work: Work) -> list[Part]:
     """The harm that the meetings do. `max_duration` is None without queuing."""
-    listed, queued = [], []
+    listed: list[Listed] = []
+    queued: list[Queued] = []
     for meeting in meetings:
         pasts, futures = len(meeting.before.clock), len(meeting.rest.slots)
         if max_duration is None or pasts * futures <= 2 * pasts + futures + _PAIRS_WORTH_LISTING:
-            walker.spend(pasts * len(meeting.duration.slots) * futures)
+            work.spend(pasts * len(meeting.duration.slots) * futures)
             listed.append(_listed(meeting, max_duration))
         else:
-            walker.spend(len(meeting.duration.slots) * (2 * pasts + futures + _WORK_OF_A_PART))
+            work.spend(len(meeting.duration.slots) * (2 * pasts + futures + _WORK_OF_A_PART))
             queued += _queued(meeting, max_duration)
     return [Listed(*map(np.concatenate, zip(*listed, strict=True))), *queued] if listed else [*queued]
 

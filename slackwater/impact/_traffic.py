@@ -54,7 +54,8 @@ class Traffic:
     def events(self, downtimes: Floats) -> Floats:
         """About how many one replication takes."""
         running = sum(1 + instance.count for instance in self.process.running or [])
-        return 1 + self._events_each * (running + np.interp(downtimes, self._edges, self._expected))
+        instances: Floats = running + np.interp(downtimes, self._edges, self._expected)
+        return 1 + self._events_each * instances
 
     def arrivals(self, until: float, draw: Random) -> Iterator[float]:
         """A Poisson process, whose level is drawn once."""

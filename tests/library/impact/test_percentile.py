@@ -100,3 +100,13 @@ def test_it_agrees_with_convolving_all_counts(seed):
         served["penalty"] *= draw.lognormvariate(0, 2) if seed % 3 else 1
     found = slackwater.solve(case)["changes"][own["id"]]["p95"]
     assert found == pytest.approx(convolved(case, own, seed % 2), rel=5e-3 if seed % 3 else 1e-9)
+
+
+def test_hundreds_of_running_instances_each_with_its_own_risk():
+    items = [{"id": "db"}, *({"id": str(n), "duration": 2**n / 128} for n in range(8))]
+    running = [{"age": n / 256, "count": 1 + n % 20} for n in range(60)]
+    served = process("p", [*(block((0.4, str(n))) for n in range(8)), "db"], [0], running=running)
+    own, chances = change("c", ["db"], downtime=[(0.6, 1)]), [1.0]
+    for count, risk in instances.running_risks({"items": items}, own, served, 0, 0.6):
+        chances = np.convolve(chances, stats.binom(count, risk).pmf(range(count + 1)))
+    assert impact(own, items, [served], at={"c": 0})["p95"] == chances.cumsum().searchsorted(0.95) > 100
