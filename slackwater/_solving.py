@@ -21,6 +21,7 @@ _KINDS = {
     "tickets": "slackwater.assignment._kind:KIND",
     "contingency": "slackwater.contingency._kind:KIND",
     "forecast": "slackwater.forecast._kind:KIND",
+    "network": "slackwater.network._kind:KIND",
 }
 _LARGEST_SEED = 2**31 - 1
 
