@@ -110,7 +110,7 @@ def block_rows(seed: int) -> Iterator[list[object]]:
             seconds, (change,) = both(chain(blocks, queuing, seed), seed)
             run = change["simulation"]
             simulated = f"{run['mean']:.2f} ± {run['interval'][1] - run['mean']:.2f}"
-            yield [blocks, f"{3**blocks:.2g}", "yes" if queuing else "no", *seconds, f"{cost(change):.2f}", simulated]
+            yield [blocks, f"3^{blocks}", "yes" if queuing else "no", *seconds, f"{cost(change):.2f}", simulated]
 
 
 TABLES = {"generated": (AGREEMENT, generated_rows), "blocks": (BLOCKS, block_rows), "shared": (AGREEMENT, shared_rows)}

@@ -55,7 +55,7 @@ class Lens(NamedTuple):
     """What the states must tell apart."""
 
     memory: float = np.inf  # a down call that ended longer ago than this is forgotten
-    paired: bool = True  # False if `clock` and `cleared` are each needed only by themselves
+    paired: bool = True  # False if, after a down call, `clock` and `cleared` each matter only by themselves
     nudge: float = 0.0  # see `nudged`
 
 
@@ -168,7 +168,7 @@ class Walker:
                 case _Do.LEAVE:
                     blocks[-1][1].append(states)
                 case _Do.CLOSE:
-                    states = _merged(States(*map(np.concatenate, zip(*blocks.pop()[1], strict=True))), lens)
+                    states = _merged(_joined(blocks.pop()[1]), lens)
                 case _Do.CUT:
                     states = States(states.clock, states.cleared, states.chances * (states.clock >= value))
 
@@ -206,7 +206,9 @@ def _merged(states: States, lens: Lens) -> States:
         return states
     cleared = np.where(states.clock - states.cleared >= lens.memory, NEVER, states.cleared)
     if not lens.paired and len(cleared) > _FEW_STATES:
-        return _repaired(_tally(states.clock, states.chances), _tally(cleared, states.chances))
+        # The routes with no down call yet stay apart: for them it matters when the first begins.
+        groups = [(states.clock[own], cleared[own], states.chances[own]) for own in (cleared == NEVER, cleared > NEVER)]
+        return _joined([_recoupled(States(*group)) for group in groups if len(group[0])])
     clocks, clearings = _rounded(states.clock), _rounded(cleared)
     order = np.lexsort((clearings, clocks))
     clocks, clearings = clocks[order], clearings[order]
@@ -214,8 +216,13 @@ def _merged(states: States, lens: Lens) -> States:
     return States(states.clock[order[firsts]], cleared[order[firsts]], np.add.reduceat(states.chances[order], firsts))
 
 
-def _repaired(clock: Lengths, cleared: Lengths) -> States:
-    """The fewest states with these two distributions: the earliest of one with the earliest of the other, and so on."""
+def _joined(parts: list[States]) -> States:
+    return States(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _recoupled(states: States) -> States:
+    """The fewest states with the same distributions of `clock` and of `cleared`: the two matched in order."""
+    clock, cleared = _tally(states.clock, states.chances), _tally(states.cleared, states.chances)
     clocks, clearings = clock.chances.cumsum(), cleared.chances.cumsum()
     cuts = np.union1d(clocks, clearings)
     return States(

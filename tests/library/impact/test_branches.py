@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import slackwater
+from slackwater.impact import _routes, _spans
 from tests.library.impact import instances
 from tests.library.impact.examples import block, branching_problem, change, impact, problem, process
 
@@ -27,6 +28,21 @@ def test_every_start_costs_what_following_single_instances_on_every_route_gives(
             share = priced["processes"].get(served["id"], {"cost": 0, "instances": 0})
             cost = instances.process_cost(case, own, served, priced["start"])
             assert [share["cost"], share["instances"] * served["penalty"]] == pytest.approx([cost, cost], abs=1e-9)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_shortcuts_for_many_timings_and_small_batches_change_no_cost(seed, monkeypatch):
+    draw, case = random.Random(seed), branching_problem(seed)
+    keys = ["host0", "host1", "service0", "service1", "flow0"]
+    for served in case["processes"]:
+        served["steps"] += [block((0.3, draw.choice(keys)), (0.5, draw.choice(keys))) for _ in range(4)]
+    case["changes"] = [change("c", draw.sample(keys, 2), downtime=[(draw.choice([0.5, 30]), 0.6), (40, 0.4)])]
+    expected = slackwater.solve(case)["changes"]["c"]
+    monkeypatch.setattr(_routes, "_FEW_STATES", 1)
+    monkeypatch.setattr(_spans, "_PAIRS_WORTH_LISTING", -math.inf)
+    monkeypatch.setattr(_spans, "_CELLS_AT_ONCE", 1)
+    found = slackwater.solve({**case, "at": {"c": expected["start"]}})["changes"]["c"]
+    assert [*found["costs"], found["p95"]] == pytest.approx([*expected["costs"], expected["p95"]])
 
 
 def test_each_route_has_its_own_offset_and_the_rest_skips_the_block():
