@@ -6,8 +6,8 @@ Any plan then costs at least the sum of the stages' cheapest trees under their s
 
 import numpy as np
 
-from .._jit import kernel
-from ._cuts import CutBuffer, cut_buffer, read_cuts
+from ._compiling import inner, outer
+from ._cuts import CutBuffer, Room, cut_buffer, read_cuts, room_for
 from ._model import ZERO, Floats, Graph, Ints, Sites
 from ._plans import Search
 
@@ -18,6 +18,7 @@ class Ascent:
     def __init__(self, search: Search) -> None:
         self._search = search
         self._unshared = search.model.opening.copy()
+        self._room = room_for(search.model)
         self._bound = 0.0
 
     def first_stage(self) -> list[Ints]:
@@ -41,7 +42,7 @@ class Ascent:
     def _ascend(self, stage: int, share: Floats, buffer: CutBuffer) -> int:
         search, model = self._search, self._search.model
         slack, quota = np.repeat(share, 2), min(_MOST_WORK, search.meter.affordable())
-        gain, cuts, work = _raise_cuts(model.graph, model.stages.root[stage], slack, quota, buffer)
+        gain, cuts, work = _raise_cuts(model.graph, model.stages.root[stage], slack, quota, self._room, buffer)
         finite = np.flatnonzero(share < np.inf)
         used = share[finite] - np.minimum(slack[2 * finite], slack[2 * finite + 1])
         self._unshared[finite] = np.maximum(0.0, self._unshared[finite] - used)
@@ -51,14 +52,15 @@ class Ascent:
         return cuts
 
 
-@kernel
-def _raise_cuts(graph: Graph, root: Sites, slack: Floats, quota: float, buffer: CutBuffer) -> tuple[float, int, int]:
+@outer
+def _raise_cuts(
+    graph: Graph, root: Sites, slack: Floats, quota: float, room: Room, buffer: CutBuffer
+) -> tuple[float, int, int]:
     """Returns the bound, the number of cuts that had room in the buffer, and the work done."""
     tail, start, entering, required = graph
-    sites = len(start) - 1
-    inside, visit, cut = np.empty(sites, np.int64), np.empty(sites, np.int64), np.empty(len(tail), np.int64)
-    width = np.empty(sites, np.int64)  # of a waiting site's last cut; -1 for a site that does not wait
-    for site in range(sites):
+    inside, visit, cut = room.by_site[0], room.by_site[1], room.by_arc
+    width = room.by_site[2]  # of a waiting site's last cut; -1 for a site that does not wait
+    for site in range(len(visit)):
         visit[site], width[site] = -1, -1
     for site in required:
         width[site] = 0
@@ -98,7 +100,7 @@ def _raise_cuts(graph: Graph, root: Sites, slack: Floats, quota: float, buffer: 
     return bound, cuts, work
 
 
-@kernel
+@inner
 def _record(cut: Ints, buffer: CutBuffer, cuts: int) -> bool:
     if cuts + 1 == len(buffer.start) or buffer.start[cuts] + len(cut) > len(buffer.arcs):
         return False
@@ -108,7 +110,7 @@ def _record(cut: Ints, buffer: CutBuffer, cuts: int) -> bool:
     return True
 
 
-@kernel
+@inner
 def _raise_cut(tail: Ints, visit: Ints, turn: int, cut: Ints, slack: Floats) -> tuple[int, float]:
     """Keep the arcs that come from outside, and take the least slack off them. Returns their number and that slack."""
     width, step = 0, np.inf

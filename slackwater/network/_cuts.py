@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._jit import kernel
-from ._model import Floats, Graph, Ints, Model, Sites, leader
+from ._compiling import inner, outer
+from ._model import ZERO, Floats, Graph, Ints, Model, Sites, leader
 
 _SHORTFALL = 1e-6  # A cut is violated if it lacks more than this.
 _NOTHING = 1e-9
@@ -18,26 +18,39 @@ class CutBuffer(NamedTuple):
     arcs: Ints
 
 
+class Room(NamedTuple):
+    """What the kernels work in. Nothing here outlasts a call."""
+
+    by_site: Ints  # four rows
+    by_arc: Ints
+    amounts: Floats  # by arc, or by pair of parts
+
+
 def cut_buffer(model: Model) -> CutBuffer:
     return CutBuffer(np.zeros(6 * model.sites + 2, np.int64), np.empty(100_000 + 2 * model.links, np.int64))
+
+
+def room_for(model: Model) -> Room:
+    arcs = 2 * model.links
+    return Room(np.empty((4, model.sites), np.int64), np.empty(arcs, np.int64), np.empty(max(arcs, _MOST_PARTS**2)))
 
 
 def read_cuts(buffer: CutBuffer, count: int) -> list[Ints]:
     return [np.sort(buffer.arcs[buffer.start[cut] : buffer.start[cut + 1]]) for cut in range(count)]
 
 
-@kernel
-def find_cuts(graph: Graph, root: Sites, capacity: Floats, quota: float, buffer: CutBuffer) -> tuple[int, int]:
+@outer
+def find_cuts(
+    graph: Graph, root: Sites, capacity: Floats, quota: float, room: Room, buffer: CutBuffer
+) -> tuple[int, int]:
     """Sets of arcs with a capacity below 1 that part a required site from its root. Returns their number and the work.
 
     An arc of negative capacity does not exist. A site that has been checked counts as a root for the later ones, which
     keeps each search local and still finds a cut if there is one.
     """
     tail, start, entering, required = graph
-    sites = len(start) - 1
-    inside, via = np.empty(sites, np.int64), np.empty(sites, np.int64)
-    visit, source = np.empty(sites, np.int64), np.empty(sites, np.int64)
-    residual, changed = np.empty(len(tail), np.float64), np.empty(len(tail), np.int64)
+    inside, via, visit, source = room.by_site[0], room.by_site[1], room.by_site[2], room.by_site[3]
+    residual, changed = room.amounts, room.by_arc
     visit[:], source[:] = -1, 0
     changed[:] = -1  # by arc, the sink for which `residual` holds
     for site in required:
@@ -47,7 +60,7 @@ def find_cuts(graph: Graph, root: Sites, capacity: Floats, quota: float, buffer:
         flow, nested = 0.0, 0
         while not source[sink] and flow < 1 - _SHORTFALL and nested < _NESTED_CUTS and work < quota:
             turn += 1
-            inside[0], visit[sink], count, done, end = sink, turn, 1, 0, -1
+            inside[0], visit[sink], count, done, end = sink, turn, 1, 0, ZERO - 1
             while done < count and end < 0:
                 work += 2 * (start[inside[done] + 1] - start[inside[done]])
                 for arc in entering[start[inside[done]] : start[inside[done] + 1]]:
@@ -78,7 +91,7 @@ def find_cuts(graph: Graph, root: Sites, capacity: Floats, quota: float, buffer:
     return cuts, work
 
 
-@kernel
+@inner
 def _augment(tail: Ints, via: Ints, source: int, sink: int, residual: Floats) -> float:
     amount, site = 1.0, source
     while site != sink:
@@ -93,14 +106,14 @@ def _augment(tail: Ints, via: Ints, source: int, sink: int, residual: Floats) ->
     return amount
 
 
-@kernel
-def find_partition(graph: Graph, capacity: Floats, by_cost: Ints, part: Ints) -> None:
+@outer
+def find_partition(graph: Graph, capacity: Floats, by_cost: Ints, room: Room, part: Ints) -> None:
     """Split the sites into parts, each with a required site, between which there is little capacity.
 
     `k` such parts need `k − 1` links between them. `part` gets each site's leader. Capacities are by link here.
     """
     tail, sites = graph.tail, len(part)
-    parent, rank = np.empty(sites, np.int64), np.empty(sites, np.int64)  # rank: 0 idle, 1 relaying, 2 required
+    parent, rank = room.by_site[0], room.by_site[1]  # rank: 0 idle, 1 relaying, 2 required
     for site in range(sites):
         parent[site], rank[site] = site, 0
     for arc in range(len(tail)):
@@ -116,14 +129,14 @@ def find_partition(graph: Graph, capacity: Floats, by_cost: Ints, part: Ints) ->
                     one, other = other, one
                 if sweep == 0 or rank[other] == 0:
                     parent[other] = one
-    _merge_parts(tail, capacity, parent, rank, part)
+    _merge_parts(tail, capacity, parent, rank, room, part)
 
 
-@kernel
-def _merge_parts(tail: Ints, capacity: Floats, parent: Ints, rank: Ints, part: Ints) -> None:
+@inner
+def _merge_parts(tail: Ints, capacity: Floats, parent: Ints, rank: Ints, room: Room, part: Ints) -> None:
     """Merge the most strongly tied pair again and again, relays first, and keep the partition that lacks most."""
     sites, ties = len(part), 0
-    links, number = np.empty(len(capacity), np.int64), np.empty(sites, np.int64)
+    links, number, tie = room.by_arc, room.by_site[2], room.amounts
     count = 0
     for site in range(sites):
         part[site], number[site] = leader(parent, site), count
@@ -134,7 +147,6 @@ def _merge_parts(tail: Ints, capacity: Floats, parent: Ints, rank: Ints, part: I
         if capacity[link] > _NOTHING and part[tail[2 * link]] != part[tail[2 * link + 1]]:
             links[ties] = link
             ties += 1
-    tie = np.empty(count * count, np.float64)
     lack, most = 0.0, -np.inf  # The lack is counted from that of the first partition.
     while True:
         for link in links[:ties]:

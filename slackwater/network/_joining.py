@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._jit import kernel
+from ._compiling import inner, outer
 from ._meter import Meter
 from ._model import ZERO, Flags, Floats, Graph, Ints, Model, Sites, Stages, leader
 
@@ -37,6 +37,7 @@ class _Paths(NamedTuple):
     reached: Ints
     heap_key: Floats
     heap_site: Ints
+    saved: Floats  # by link, the length that it had before it went down
 
 
 class Joiner:
@@ -45,7 +46,8 @@ class Joiner:
         sites, entries = model.sites, model.sites + 2 * model.links + 1
         self._pieces = _Pieces(*np.empty((5, sites), np.int64))
         via, reached = np.empty((2, sites), np.int64)
-        self._paths = _Paths(np.full(sites, np.inf), via, reached, np.empty(entries), np.empty(entries, np.int64))
+        heap = np.empty(entries), np.empty(entries, np.int64)
+        self._paths = _Paths(np.full(sites, np.inf), via, reached, *heap, np.empty(model.links))
         self._found = Joins(*np.empty((2, 2 * sites + 10_000), np.int64))
 
     def stage(self, stage: int, opened: Flags, costs: Floats) -> Ints:
@@ -73,7 +75,7 @@ class Joiner:
         return Joins(found.stage[:count].copy(), found.link[:count].copy()), stage
 
 
-@kernel
+@outer
 def _join_stages(
     graph: Graph,
     stages: Stages,
@@ -88,7 +90,6 @@ def _join_stages(
 ) -> tuple[int, int, int]:
     """Returns the stage at which to go on, the number of links found, and the work done."""
     sites, stage, count, work = len(pieces.parent), first, ZERO, ZERO
-    saved = np.empty(len(lengths), np.float64)
     while stage < last and work < _WORK_BETWEEN_CLOCK_READINGS and count + sites <= len(found.link):
         down, root, tied = (
             stages.down[stages.start[stage] : stages.start[stage + 1]],
@@ -98,7 +99,7 @@ def _join_stages(
         harmed = last == first + 1 or len(tied) > 0
         for link in down:
             harmed |= opened[link]
-            saved[link], lengths[link] = lengths[link], np.inf
+            paths.saved[link], lengths[link] = lengths[link], np.inf
         work += len(down)
         if harmed:
             missing = _form_pieces(graph, root, tied, open_links, lengths, pieces)
@@ -108,12 +109,12 @@ def _join_stages(
                 count += 1
             work += steps + sites + 3 * len(open_links)
         for link in down:
-            lengths[link] = saved[link]
+            lengths[link] = paths.saved[link]
         stage += 1
     return stage, count, work
 
 
-@kernel
+@inner
 def _form_pieces(graph: Graph, root: Sites, tied: Sites, open_links: Ints, lengths: Floats, pieces: _Pieces) -> int:
     """Returns the number of joins that are needed."""
     parent, ring, size, required, wanted = pieces
@@ -137,7 +138,7 @@ def _form_pieces(graph: Graph, root: Sites, tied: Sites, open_links: Ints, lengt
     return missing
 
 
-@kernel
+@inner
 def _merge(parent: Ints, ring: Ints, size: Ints, required: Ints, one: int, other: int) -> None:
     if size[one] < size[other]:
         one, other = other, one
@@ -147,7 +148,7 @@ def _merge(parent: Ints, ring: Ints, size: Ints, required: Ints, one: int, other
     ring[one], ring[other] = ring[other], ring[one]
 
 
-@kernel
+@inner
 def _join(
     graph: Graph, root: Sites, missing: int, lengths: Floats, pieces: _Pieces, paths: _Paths, added: Ints
 ) -> tuple[int, int]:
@@ -176,11 +177,11 @@ def _join(
     return count, work
 
 
-@kernel
+@inner
 def _nearest(graph: Graph, piece: int, lengths: Floats, pieces: _Pieces, paths: _Paths) -> tuple[int, int]:
     """Dijkstra's search from a piece to the nearest site of another with a required site; -1 if there is none."""
     tail, start, entering, _ = graph
-    distance, via, reached, keys, heap = paths
+    distance, via, reached, keys, heap, _ = paths
     parent, required = pieces.parent, pieces.required
     site, queued = piece, pieces.size[piece]
     for place in range(queued):
@@ -212,7 +213,7 @@ def _nearest(graph: Graph, piece: int, lengths: Floats, pieces: _Pieces, paths: 
     return end, work
 
 
-@kernel
+@inner
 def _settle(keys: Floats, heap: Ints, size: int, hole: int, key: float, site: int) -> None:
     """Put an entry into a binary heap that has a hole at its top or at its end."""
     while hole > 0 and keys[(hole - 1) >> 1] > key:

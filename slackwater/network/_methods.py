@@ -8,7 +8,7 @@ from ._ascent import Ascent
 from ._branching import Tree
 from ._joining import Joiner
 from ._meter import Meter
-from ._model import Ints, Model, model_of
+from ._model import Ints, model_of
 from ._plans import Search, greedy_plan, try_more_standbys, try_wary_trees
 from ._problem import NetworkProblem
 from ._regions import Regions
@@ -70,7 +70,7 @@ def _solve(problem: NetworkProblem, budget: Budget, improve: Improver | None) ->
 
 
 def _branch(search: Search, ascent: Ascent, cuts: list[Ints]) -> None:
-    if not _fits_a_tree(search.model):
+    if not _fits_a_tree(search):
         ascent.scenarios(math.inf)
         return
     while not search.over():
@@ -91,11 +91,11 @@ def _anneal_and_branch(search: Search, ascent: Ascent, cuts: list[Ints]) -> None
     first_turn, half = meter.budget.share(0.5), (meter.used + meter.quota) / 2
     while not (search.over() or regions.stuck or first_turn.expired() or meter.used > half):
         regions.step()
-    ascent.scenarios(_FIRST_TURN)
+    ascent.scenarios(_FIRST_TURN + meter.used / 5)
     work = _FIRST_TURN
     while not search.over():
         began = meter.used
-        if _fits_a_tree(search.model) and (tree is None or tree.too_coarse):
+        if _fits_a_tree(search) and (tree is None or tree.too_coarse):
             tree = Tree(search, cuts)
         if tree is not None:
             tree.run(work)
@@ -105,5 +105,8 @@ def _anneal_and_branch(search: Search, ascent: Ascent, cuts: list[Ints]) -> None
         work *= 1.5
 
 
-def _fits_a_tree(model: Model) -> bool:
-    return model.links * (2 + len(model.probability)) <= _MOST_COLUMNS
+def _fits_a_tree(search: Search) -> bool:
+    """Whether there is room for the relaxation, and time to build it."""
+    links = search.model.links
+    columns = links * (2 + len(search.model.probability))
+    return columns <= _MOST_COLUMNS and search.meter.affordable() > 300_000 + 500 * links + 3 * columns

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from .._jit import kernel
+from ._compiling import inner, outer
 from ._meter import Meter
 from ._problem import NetworkProblem
 
@@ -104,7 +104,7 @@ def model_of(problem: NetworkProblem, meter: Meter) -> Model | None:
     for first in range(0, len(down), batch):
         if meter.spent():
             return None
-        _find_roots(graph, stages, first, min(first + batch, len(down)))
+        _find_roots(graph, stages, first, min(first + batch, len(down)), *np.empty((2, len(sites)), np.int64))
 
     probability = np.zeros(len(down))
     np.add.at(probability, np.array(stage_of, np.int64), [scenario.probability for scenario in problem.scenarios])
@@ -116,7 +116,7 @@ def model_of(problem: NetworkProblem, meter: Meter) -> Model | None:
     return Model(graph, stages, probability, stage_of, relays, setup, recourse, forced, opening)
 
 
-@kernel
+@inner
 def leader(parent: Ints, site: int) -> int:
     """The site that stands for this one's set in a union-find forest."""
     while parent[site] != site:
@@ -125,9 +125,8 @@ def leader(parent: Ints, site: int) -> int:
     return site
 
 
-@kernel
-def _find_roots(graph: Graph, stages: Stages, first: int, last: int) -> None:
-    parent, firsts = np.empty(len(graph.start) - 1, np.int64), np.empty(len(graph.start) - 1, np.int64)
+@outer
+def _find_roots(graph: Graph, stages: Stages, first: int, last: int, parent: Ints, firsts: Ints) -> None:
     for stage in range(first, last):
         root, lost = stages.root[stage], stages.start[stage]
         for site in range(len(parent)):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ._cuts import cut_buffer, find_cuts, find_partition, read_cuts
+from ._cuts import cut_buffer, find_cuts, find_partition, read_cuts, room_for
 from ._model import Floats, Ints
 from ._plans import Search
 
@@ -34,7 +34,7 @@ class Program:
         activating[activating >= model.opening] = np.inf
         self.costs: Floats = np.concatenate([model.opening, np.zeros(2 * model.links), activating.ravel()])
         self._by_cost = np.argsort(model.recourse, kind="stable")
-        self._buffer = cut_buffer(model)
+        self._buffer, self._room = cut_buffer(model), room_for(model)
 
     def activations(self, stage: int | Ints, links: Ints) -> Ints:
         """The columns for activating these links."""
@@ -73,7 +73,7 @@ class Program:
         self._search.meter.used += 8_000 + 20 * model.links
         found = [(arcs >> 1, 1) for arcs in self._cuts(stage, np.repeat(capacity, 2))]
         part = np.empty(model.sites, np.int64)
-        find_partition(model.graph, np.where(up, capacity, -1), self._by_cost, part)
+        find_partition(model.graph, np.where(up, capacity, -1), self._by_cost, self._room, part)
         required = model.graph.required
         staffed = np.zeros(model.sites, bool)
         staffed[part[required]] = True
@@ -87,6 +87,8 @@ class Program:
 
     def _cuts(self, stage: int, capacity: Floats) -> list[Ints]:
         model, meter = self._model, self._search.meter
-        count, work = find_cuts(model.graph, model.stages.root[stage], capacity, meter.affordable(), self._buffer)
+        count, work = find_cuts(
+            model.graph, model.stages.root[stage], capacity, meter.affordable(), self._room, self._buffer
+        )
         meter.used += work + 2_000 * count
         return read_cuts(self._buffer, count)

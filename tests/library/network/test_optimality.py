@@ -1,6 +1,7 @@
 """The methods against brute force, a flow program, spanning trees and shortest paths."""
 
 import math
+import random
 
 import numpy as np
 import pytest
@@ -78,6 +79,21 @@ def test_branching_alone_reaches_the_same_optimum_with_few_cuts_and_rows_that_co
     results = [solve(problem, "exact") for problem in problems]
     assert {result["status"] for result in results} == {"optimal"}
     assert list(map(judge, problems, results)) == pytest.approx(least)
+
+
+@pytest.mark.parametrize("prices", PRICES)
+def test_regions_keep_a_plan_valid_among_forced_barred_and_parallel_links(monkeypatch, prices):
+    problem, draw = generated(45, 90, 12, 4), random.Random(prices)
+    problem["links"] += [each | {"id": f"second-{each['id']}", "in_advance": False} for each in problem["links"][::3]]
+    for each in problem["links"]:
+        each |= {"setup_cost": PRICES[prices](draw), "recourse_cost": 8 * PRICES[prices](draw)}
+        each.setdefault("in_advance", draw.choice([None] * 15 + [True]))
+    best = solve(problem, "exact")
+    monkeypatch.setattr(_methods, "_MOST_COLUMNS", 0)
+    monkeypatch.setattr(_methods, "_UNTIMED_WORK", 3e7)
+    result = solve(problem)
+    assert best["status"] == "optimal"
+    assert result["bound"] * (1 - 1e-9) <= judge(problem, best) <= judge(problem, result) * (1 + 1e-9)
 
 
 def test_annealing_alone_comes_close_to_the_proved_optimum(monkeypatch):
