@@ -2,13 +2,16 @@
 
 from django.utils.translation import gettext_lazy as _
 
+from cmdb import actions
+from cmdb.models import Uplift
 from core import registry, roles
 from core.registry import Grants, Menu, MenuEntry
 
-_MODELS = ("item", "itemclass", "relation", "pool", "site", "process", "processstep", "demand")
+_MODELS = ("item", "itemclass", "relation", "pool", "site", "process", "processstep", "demand", "uplift")
 
 registry.import_kinds["demand"] = "cmdb.importing.DemandImporter"
 registry.demos.append("cmdb.demo.generate")
+registry.follow_ups.append((Uplift, actions.uplift_saved))
 registry.enum_names |= {"RelationKind": "cmdb.models.Relation.Kind"}
 registry.grants["cmdb"] = Grants(
     views=dict.fromkeys(_MODELS, roles.READERS), edits=dict.fromkeys(_MODELS, roles.EDITORS)
@@ -25,6 +28,7 @@ registry.menus.append(
             MenuEntry(_("Sites"), "location_on", "admin:cmdb_site_changelist", "cmdb.view_site"),
             MenuEntry(_("Business processes"), "conversion_path", "admin:cmdb_process_changelist", "cmdb.view_process"),
             MenuEntry(_("Demand"), "monitoring", "admin:cmdb_demand_changelist", "cmdb.view_demand"),
+            MenuEntry(_("Demand uplifts"), "trending_up", "admin:cmdb_uplift_changelist", "cmdb.view_uplift"),
         ],
     )
 )

@@ -1,6 +1,10 @@
 """The demo's sites, items and business processes."""
 
-from cmdb.models import Item, ItemClass, Pool, Process, ProcessStep, Relation, Site
+from datetime import datetime, time, timedelta
+
+from django.utils import timezone
+
+from cmdb.models import Item, ItemClass, Pool, Process, ProcessStep, Relation, Site, Uplift
 from core.demo.tables import SOURCE, Row, by_name, create, link, pick, read, split
 
 from .demand import record_demand
@@ -13,6 +17,7 @@ def generate() -> None:
     _create_relations(rows, items)
     _create_pools(rows, items)
     _create_processes(read(__name__, "processes"), items)
+    _announce_a_sale()
 
 
 def sites_by_first_word() -> dict[str, Site]:
@@ -61,13 +66,29 @@ def _create_processes(rows: list[Row], items: dict[str, Item]) -> None:
     processes = create(
         Process,
         (
-            pick(row, "name", "description", "penalty", "max_minutes") | {"queuing": bool(row["max_minutes"])}
+            pick(row, "name", "description", "penalty", "max_minutes", "country", "subdivision")
+            | {"queuing": bool(row["max_minutes"])}
             for row in rows
         ),
     )
     ProcessStep.objects.bulk_create(
-        ProcessStep(process=processes[row["name"]], item=items[step], position=position)
+        _step(processes[row["name"]], position, step, items)
         for row in rows
         for position, step in enumerate(split(row["steps"]), 1)
     )
     record_demand((processes[row["name"]], row["shape"], int(row["daily"])) for row in rows)
+
+
+def _step(process: Process, position: int, text: str, items: dict[str, Item]) -> ProcessStep:
+    """A step in a branch is written as “Refund 75%: Refund customer”."""
+    way, _, item = text.rpartition("%: ")
+    branch, _, share = way.rpartition(" ")
+    return ProcessStep(process=process, item=items[item], position=position, branch=branch, share_percent=share or None)
+
+
+def _announce_a_sale() -> None:
+    day = timezone.localdate() + timedelta(days=8)
+    opens, closes = (timezone.make_aware(datetime.combine(day + timedelta(days=later), time(6))) for later in (0, 2))
+    sale = Uplift.objects.create(source=SOURCE, name="Two-day online sale", percent=60, starts_at=opens, ends_at=closes)
+    online = ("Web orders", "Mobile app orders", "Product searches", "Click and collect")
+    sale.processes.set(Process.objects.filter(name__in=online))

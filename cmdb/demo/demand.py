@@ -10,6 +10,8 @@ from django.utils import timezone
 from numpy.typing import NDArray
 
 from cmdb.models import Demand, Process
+from cmdb.planning.days_off import DaysOff
+from cmdb.public_holidays import SUNDAY
 
 MINUTES = 30
 INTERVALS_A_DAY = 24 * 60 // MINUTES
@@ -51,8 +53,10 @@ def record_demand(processes: Iterable[tuple[Process, str, int]]) -> None:
     statement = f"COPY {Demand._meta.db_table} (process_id, starts_at, minutes, arrivals, generated) FROM STDIN"
     with connection.cursor() as cursor, cursor.copy(statement) as copy:
         for process, shape, daily in processes:
+            holidays = DaysOff.of(process).between(starts[0].date(), starts[-1].date())
+            like = np.where(np.isin(days, [(one.day - starts[0].date()).days for one in holidays]), SUNDAY, weekdays)
             good_and_bad_days = rng.normal(1, 0.06, days[-1] + 1)[days]
-            arrivals = rng.poisson(daily * _shares(SHAPES[shape], hours, weekdays) * good_and_bad_days)
+            arrivals = rng.poisson(daily * _shares(SHAPES[shape], hours, like) * good_and_bad_days)
             for stamp, count in zip(stamps, arrivals.tolist(), strict=True):
                 copy.write_row((process.pk, stamp, MINUTES, count, True))
 

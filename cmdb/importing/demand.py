@@ -13,6 +13,7 @@ from django.utils.translation import ngettext
 from cmdb.models import Demand, Process
 from cmdb.planning.demand import HISTORY, OLD_AFTER
 from core import wording
+from core.events import emit
 from core.importing import BadFile, Importer, Table
 from core.importing.names import Directory, name_key
 from core.importing.report import quoted
@@ -63,6 +64,8 @@ class DemandImporter(Importer):
             self._remove_generated(process)
             self._replace(process, series.intervals)
             self._warn_of_age(process, series.intervals[-1].starts_at)
+            first, last = series.intervals[0], series.intervals[-1]
+            emit("demand.imported", process, starts_at=first.starts_at, ends_at=last.ends_at)
 
     def records(self) -> list[dict[str, Any]]:
         zone = self.options.zone

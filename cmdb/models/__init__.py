@@ -1,4 +1,16 @@
 from .estate import Item, ItemClass, Pool, Relation, Site
-from .processes import Demand, Process, ProcessStep
+from .processes import Demand, Process, ProcessStep, RunningReport
+from .uplifts import Uplift
 
-__all__ = ["Demand", "Item", "ItemClass", "Pool", "Process", "ProcessStep", "Relation", "Site"]
+__all__ = [
+    "Demand",
+    "Item",
+    "ItemClass",
+    "Pool",
+    "Process",
+    "ProcessStep",
+    "Relation",
+    "RunningReport",
+    "Site",
+    "Uplift",
+]

@@ -1,76 +1,178 @@
-"""Expected demand: the last weeks on record, averaged by local weekday and time of day."""
+"""Expected demand: the library's forecast on each process's local clock, with its holidays and uplifts."""
 
-from dataclasses import dataclass
+import functools
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
 import numpy as np
-import pandas as pd
-from django.utils import timezone
+from django.contrib.postgres.aggregates import ArrayAgg
+from django.db.models import Q, prefetch_related_objects
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
-from numpy.typing import NDArray
 
-from cmdb.models import Process
+import slackwater
+from cmdb.models import Process, Uplift
 
+from .clock import MINUTE, Floats, Whole, date_of, day_number, minute_of, moment_of
+from .days_off import DaysOff, Holiday, mean_profile, profile, surroundings
+from .records import Grid, Records, read_records, uplift_factors
 from .timeline import Timeline
 
 HISTORY = timedelta(weeks=8)
 OLD_AFTER = timedelta(weeks=1)
-DAY = 24 * 60
-WEEK = 7 * DAY
+_HOLIDAY_SPREAD = 0.3  # a judgement: holidays are too few to measure it
+_TO_80_PERCENT = 1.2816  # standard deviations
 
 
 @dataclass(frozen=True)
 class Forecast:
     arrivals: list[float]  # in each slot
     warning: str | None = None
+    spread: float = 0.0  # the coefficient of variation of the level around the forecast, without Poisson noise
+    # Each slot's share of the 80% interval for the arrivals in `grain`.
+    low: list[float] = field(default_factory=list)
+    high: list[float] = field(default_factory=list)
+    grain: timedelta | None = None  # the length of the intervals forecast; None without demand on record
+    holidays: list[Holiday] = field(default_factory=list)
+    uplifts: list[Uplift] = field(default_factory=list)
 
 
 def forecast(process: Process, timeline: Timeline) -> Forecast:
-    past = process.demand.filter(starts_at__lt=timeline.origin + timeline.slot)
-    latest = past.order_by("-starts_at").values_list("starts_at", flat=True).first()
-    if latest is None:
-        nothing = _("%s has no demand on record, so its outages are priced at nothing.") % process
-        return Forecast([0.0] * timeline.horizon, nothing)
-
-    history = past.filter(starts_at__gt=latest - HISTORY).values_list("starts_at", "minutes", "arrivals")
-    total, seen = _by_minute_of_week(list(history))
-    minutes_a_slot = timeline.slot // timedelta(minutes=1)
-    first = int(timeline.origin.timestamp()) // 60
-    ahead = _minute_of_week(first + np.arange(timeline.horizon * minutes_a_slot))
-    arrivals = _weekly_shape(total, seen)[ahead].reshape(timeline.horizon, minutes_a_slot).sum(axis=1)
-
-    warning = None
-    if timeline.origin - latest > OLD_AFTER:
-        warning = _(
-            "The demand of %(process)s ends on %(day)s. It is continued by weekday and time of day; "
-            "import recent demand for a truer price."
-        ) % {"process": process, "day": date_format(timezone.localtime(latest), "j F Y")}
-    elif np.count_nonzero(seen) < 0.9 * WEEK:
-        warning = _("The demand of %s does not cover a whole week. The gaps are filled from the other days.") % process
-    return Forecast(arrivals.round(6).tolist(), warning)
+    return forecasts([process], timeline)[process]
 
 
-def _by_minute_of_week(history: list[tuple[datetime, int, float]]) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
-    """The arrivals in each minute of the week, and how many recorded minutes they are the sum of."""
-    starts = np.array([int(row[0].timestamp()) // 60 for row in history])
-    lengths = np.array([row[1] for row in history])
-    rates = np.array([row[2] for row in history]) / lengths
-    # A week of a longer interval says all that there is to say, and intervals that overlap must not multiply.
-    lengths = np.minimum(np.minimum(lengths, WEEK), np.maximum(1, np.diff(starts, append=starts[-1] + WEEK)))
-    within = np.arange(lengths.sum()) - np.repeat(lengths.cumsum() - lengths, lengths)
-    minutes = _minute_of_week(np.repeat(starts, lengths) + within)
-    total = np.bincount(minutes, np.repeat(rates, lengths), WEEK).astype(np.float64)
-    return total, np.bincount(minutes, minlength=WEEK)
+def forecasts(processes: Iterable[Process], timeline: Timeline) -> dict[Process, Forecast]:
+    """In at most four queries, however many processes there are."""
+    processes = list(processes)
+    prefetch_related_objects(processes, "calendar")
+    recent = read_records([(process.pk, timeline.moment(1), HISTORY) for process in processes])
+    uplifts = uplifts_of(processes)
+    drafts = {
+        process: _Draft(process, records, uplifts[process], timeline)
+        for process, records in zip(processes, recent, strict=True)
+        if records
+    }
+    wanted = [(process, past) for process, draft in drafts.items() for past in draft.past_holidays()]
+    around = read_records([(process.pk, *surroundings(past)) for process, past in wanted])
+    for (process, past), records in zip(wanted, around, strict=True):
+        if records:
+            drafts[process].learn(past, records)
+    return {
+        process: drafts[process].finish() if process in drafts else _nothing(process, timeline) for process in processes
+    }
 
 
-def _minute_of_week(minutes_since_epoch: NDArray[np.int64]) -> NDArray[np.int64]:
-    local = pd.to_datetime(minutes_since_epoch * 60, unit="s", utc=True).tz_convert(timezone.get_default_timezone())
-    return np.asarray(local.day_of_week * DAY + local.hour * 60 + local.minute, dtype=np.int64)
+def observed(process: Process, start: datetime, end: datetime) -> list[tuple[datetime, datetime, float]]:
+    """The start, end and arrivals of the recorded intervals that lie wholly inside the span, in order."""
+    rows = process.demand.filter(starts_at__gte=start, starts_at__lt=end).values_list(
+        "starts_at", "minutes", "arrivals"
+    )
+    intervals = ((begins, begins + minutes * MINUTE, arrivals) for begins, minutes, arrivals in rows)
+    return [interval for interval in intervals if interval[1] <= end]
 
 
-def _weekly_shape(total: NDArray[np.float64], seen: NDArray[np.int64]) -> NDArray[np.float64]:
-    """A minute never recorded takes the mean of that time on other days, or failing that the mean of all."""
-    daily_total, daily_seen = total.reshape(7, DAY).sum(axis=0), seen.reshape(7, DAY).sum(axis=0)
-    daily = np.where(daily_seen > 0, daily_total / np.maximum(daily_seen, 1), total.sum() / seen.sum())
-    return np.where(seen > 0, total / np.maximum(seen, 1), np.tile(daily, 7))
+def uplifts_of(processes: Sequence[Process]) -> dict[Process, list[Uplift]]:
+    rows = Uplift.objects.annotate(covers=ArrayAgg("processes", filter=Q(processes__isnull=False), default=[]))
+    uplifts = list(rows.order_by("starts_at", "id"))
+    return {process: [row for row in uplifts if not row.covers or process.pk in row.covers] for process in processes}
+
+
+def _nothing(process: Process, timeline: Timeline) -> Forecast:
+    warning = _("%s has no demand on record, so its outages are priced at nothing.") % process
+    return Forecast([0.0] * timeline.horizon, warning, low=[0.0] * timeline.horizon, high=[0.0] * timeline.horizon)
+
+
+class _Draft:
+    """One process's forecast, which waits for the records of past holidays."""
+
+    def __init__(self, process: Process, records: Records, uplifts: list[Uplift], timeline: Timeline) -> None:
+        self._process, self._uplifts, self._timeline = process, uplifts, timeline
+        self._latest = moment_of(records.starts[-1]).astimezone(process.zone)
+        self._days_off = DaysOff.of(process)
+        self._grid = grid = Grid.fitting(records, process.zone, timeline.slot // MINUTE)
+        self._tick = math.gcd(grid.tick, timeline.slot // MINUTE)
+        self._ticks = np.arange(minute_of(timeline.origin), minute_of(timeline.end), self._tick)
+        self._ahead = grid.cells_at(self._ticks)
+
+        self._cells, self._history = grid.lay_out(records, uplifts)
+        if np.isnan(self._history).all():
+            self._cells, self._history = grid.lay_out(records, [])
+        ordinary = np.where(self._days_off.among(grid.days_of(self._cells)), np.nan, self._history)
+        if not np.isnan(ordinary).all():
+            self._history = ordinary
+
+        days = grid.days_of(self._ahead)
+        coming = self._days_off.between(date_of(int(days.min())), date_of(int(days.max())))
+        self._precedents = {holiday: self._days_off.precedents(holiday, self._latest.date()) for holiday in coming}
+        self._profiles: dict[Holiday, Floats] = {}
+
+    def past_holidays(self) -> set[Holiday]:
+        return {past for several in self._precedents.values() for past in several}
+
+    def learn(self, past: Holiday, records: Records) -> None:
+        shares = profile(past, self._grid, *self._grid.lay_out(records, self._uplifts), self._days_off)
+        if shares is not None:
+            self._profiles[past] = shares
+
+    def finish(self) -> Forecast:
+        grid, timeline = self._grid, self._timeline
+        leads = self._leads(self._ahead)
+        weeks = int(leads.max()) // (7 * grid.per_day) + 2
+        outlook, spread = _solve(self._history.tobytes(), grid.per_day, weeks * 7 * grid.per_day)
+        table = outlook[:, leads]
+        holidays = [self._keep(holiday, table, outlook[0], leads) for holiday in self._precedents]
+
+        uplifts = [row for row in self._uplifts if row.starts_at < timeline.end and row.ends_at > timeline.origin]
+        table *= uplift_factors(uplifts, self._ticks, self._tick) * self._tick / grid.minutes
+        arrivals, low, high = table.reshape(3, timeline.horizon, -1).sum(axis=2).round(6).tolist()
+        return Forecast(
+            arrivals, self._warning(), round(spread, 4), low, high, grid.minutes * MINUTE, holidays, uplifts
+        )
+
+    def _leads(self, cells: Whole) -> Whole:
+        """How far each cell lies after the history. Whole weeks are dropped from a long gap: no trend lasts so long."""
+        week = 7 * self._grid.per_day
+        leads = cells - self._cells[-1] - 1
+        leads -= max(0, int(leads.min()) // week - 1) * week
+        return np.where(leads < 0, leads % week, leads)
+
+    def _keep(self, holiday: Holiday, table: Floats, mean: Floats, leads: Whole) -> Holiday:
+        """Put the holiday's demand into the table of mean, low and high."""
+        grid, number = self._grid, day_number(holiday.day)
+        on_it, cells = grid.days_of(self._ahead) == number, grid.cells_of(number)
+        week = 7 * grid.per_day
+        places = self._ahead[on_it] - cells[0]
+        first = int(leads[on_it][0] - places[0])
+        rest_day = first + (self._days_off.rest_day - holiday.day.weekday()) % 7 * grid.per_day
+        usual = float(mean[max(first, 0) :][:week].mean())
+
+        known = [past for past in self._precedents[holiday] if past in self._profiles]
+        chosen = [past for past in known if self._days_off.is_same(past, holiday)] or known
+        like_a_sunday = mean.take(rest_day + np.arange(grid.per_day), mode="wrap")
+        expected = mean_profile((self._profiles[past] * usual for past in chosen), like_a_sunday)[places]
+        reach = _TO_80_PERCENT * np.sqrt(expected + (_HOLIDAY_SPREAD * expected) ** 2)
+        table[:, on_it] = expected, np.maximum(expected - reach, 0), expected + reach
+        return holiday._replace(precedents=len(chosen))
+
+    def _warning(self) -> str | None:
+        if self._timeline.origin - self._latest > OLD_AFTER:
+            return _(
+                "The demand of %(process)s ends on %(day)s. It is continued by weekday and time of day; "
+                "import recent demand for a truer price."
+            ) % {"process": self._process, "day": date_format(self._latest, "j F Y")}
+        week = 7 * self._grid.per_day
+        if len(np.unique(self._cells[~np.isnan(self._history)] % week)) < 0.9 * week:
+            message = _("The demand of %s does not cover a whole week. The gaps are filled from the other days.")
+            return message % self._process
+        return None
+
+
+@functools.lru_cache(maxsize=256)
+def _solve(packed: bytes, slots_per_day: int, horizon: int) -> tuple[Floats, float]:
+    """Mean, low and high as rows, and the spread. Kept, since pages ask again long before new demand comes in."""
+    history = [None if math.isnan(value) else min(value, 1e15) for value in np.frombuffer(packed).tolist()]
+    problem = {"kind": "forecast", "history": history, "slots_per_day": slots_per_day, "horizon": horizon}
+    result = slackwater.solve(problem)
+    return np.array([result["mean"], result["low"], result["high"]]), result["spread"]

@@ -4,7 +4,8 @@ from collections import defaultdict
 from datetime import timedelta
 from typing import Any
 
-from cmdb.models import Item, Pool, Process, ProcessStep, Relation
+from cmdb.models import Item, Pool, Process, ProcessStep, Relation, RunningReport
+from cmdb.routes import ALL, Choice, route_of
 
 from .timeline import Timeline
 
@@ -31,12 +32,35 @@ def read_items(timeline: Timeline) -> list[dict[str, Any]]:
 def read_processes(timeline: Timeline) -> dict[Process, dict[str, Any]]:
     """Each process that has steps, without its demand."""
     steps = defaultdict(list)
-    for process_id, item in ProcessStep.objects.values_list("process", "item__name"):
-        steps[process_id].append(item)
+    for step in ProcessStep.objects.select_related("item"):
+        steps[step.process_id].append(step)
+    near = timeline.origin - timeline.slot, timeline.origin + timeline.slot
+    reports = {report.pk: report for report in RunningReport.objects.filter(reported_at__range=near) if report.fresh}
     processes = {}
     for process in Process.objects.filter(pk__in=steps).order_by("id"):
-        processes[process] = {"id": process.name, "steps": steps[process.pk], "penalty": float(process.penalty)}
+        route = [_entry(part) for part in route_of(steps[process.pk])]
+        processes[process] = {"id": process.name, "steps": route, "penalty": float(process.penalty)}
         if process.queuing and process.max_minutes is not None:
             longest = timeline.slots_in(timedelta(minutes=process.max_minutes))
             processes[process] |= {"queuing": True, "max_duration": longest}
+        if process.pk in reports:
+            processes[process]["running"] = _running(reports[process.pk], timeline)
     return processes
+
+
+def _entry(part: ProcessStep | Choice) -> str | dict[str, Any]:
+    if isinstance(part, ProcessStep):
+        return part.item.name
+    return {
+        "branches": [
+            {"chance": float(branch.percent / ALL), "steps": [step.item.name for step in branch.steps]}
+            for branch in part.branches
+        ]
+    }
+
+
+def _running(report: RunningReport, timeline: Timeline) -> list[dict[str, Any]]:
+    """Those that arrived after the timeline began are left out, since the demand of its first slot counts them."""
+    since = timeline.origin - report.reported_at
+    ages = ((since + timedelta(seconds=group["age_seconds"]), group["count"]) for group in report.instances)
+    return [{"age": timeline.slots_in(age), "count": count} for age, count in ages if age >= timedelta(0)]

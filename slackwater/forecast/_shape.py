@@ -10,6 +10,7 @@ from ._outlook import Floats, ratio
 _LONG_MEMORY, _SHORT_MEMORY = 6.0, 1.2  # half-lives in weeks
 # The blend before any evidence, in the order of `_estimates`.
 _PRIOR = np.array([0.0, 0.1, 0.1, 0.0, 0.1, 0.3, 0.1, 0.3, 0.0, 0.0, 0.0])
+_DAILY_ESTIMATES = 4  # the first, which know no weekdays
 
 
 class Shape(NamedTuple):
@@ -38,11 +39,16 @@ def find_shape(days: Days, values: Floats, level: Floats) -> Shape:
     estimates, tested = _estimates(values, exposure)
     rows = len(values)
     fitted = estimates[:, :rows] * exposure
+    repeated = (tested * days.seen).sum() >= 3 * values.shape[1]
+    if not repeated:
+        # No second week shows what is the weekday's and what was luck, so only the shape within a day is tested.
+        fitted *= ratio(values.sum(axis=1, keepdims=True), fitted.sum(axis=2, keepdims=True), 0.0)
+        tested = np.ones_like(tested)
     recency = 0.5 ** (np.arange(rows)[::-1, None] / 7 / _LONG_MEMORY)
     typical = fitted[5]
     weight = np.sqrt(recency * tested * days.seen / (typical + typical.mean() + 1e-12))
     errors = ((fitted - values) * weight).reshape(len(estimates), -1)
-    blend = np.einsum("e,erd->rd", _blend(errors, float((tested * days.seen).any(axis=1).sum())), estimates)
+    blend = np.einsum("e,erd->rd", _blend(errors, float((tested * days.seen).any(axis=1).sum()), repeated), estimates)
     return Shape(blend[:rows], blend[rows:])
 
 
@@ -74,7 +80,7 @@ def _estimates(values: Floats, exposure: Floats) -> tuple[Floats, Floats]:
     return np.array(estimates), (weights[:rows] > 0).astype(np.float64)
 
 
-def _blend(errors: Floats, tested_days: float) -> Floats:
+def _blend(errors: Floats, tested_days: float, repeated: bool) -> Floats:
     """Shares that add up to 1 and give the least squared error, held near the prior while evidence is short."""
     products = errors @ errors.T
     if not products.any():
@@ -82,7 +88,7 @@ def _blend(errors: Floats, tested_days: float) -> Floats:
     pull = products.diagonal().min() * 0.3 / tested_days + 1e-9 * products.diagonal().max()
     away = np.eye(len(_PRIOR)) - _PRIOR
     products = (products + pull * away @ away.T) / products.diagonal().max()
-    used = np.ones(len(_PRIOR), dtype=bool)
+    used = np.arange(len(_PRIOR)) >= (0 if repeated else _DAILY_ESTIMATES)
     while True:
         shares = np.linalg.solve(products[np.ix_(used, used)] + 1e-13 * np.eye(used.sum()), np.ones(used.sum()))
         if shares.min() >= 0:

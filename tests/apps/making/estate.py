@@ -3,7 +3,7 @@
 from datetime import timedelta
 from types import SimpleNamespace
 
-from cmdb.models import Demand, Item, ItemClass, Pool, Process, ProcessStep, Relation
+from cmdb.models import Demand, Item, ItemClass, Pool, Process, ProcessStep, Relation, Uplift
 
 from .basics import at
 
@@ -33,12 +33,19 @@ def shop():
     return SimpleNamespace(db=database, web1=web1, web2=web2, front=front, orders=orders)
 
 
+def uplift(percent, start, end, *processes, name="Sale"):
+    made = Uplift.objects.create(name=name, percent=percent, starts_at=at(start), ends_at=at(end))
+    made.processes.set(processes)
+    return made
+
+
 def one_of_each():
-    shop()
+    uplift(50, "2027-02-06T00:00", "2027-02-07T00:00", shop().orders)
 
 
 def more_of_each():
     spare = item("spare", needs=[Item.objects.get(name="db")])
     ItemClass.objects.create(name="Switch")
+    uplift(-20, "2027-02-07T00:00", "2027-02-08T00:00", name="Strike")
     Pool.objects.create(item=spare).members.set(Item.objects.filter(name__startswith="web"))
     ProcessStep.objects.create(process=Process.objects.create(name="Returns", penalty=1), item=spare)

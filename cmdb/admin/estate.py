@@ -3,11 +3,11 @@
 from typing import Any
 
 from django.contrib import admin
-from django.db.models import Count, OuterRef, QuerySet, Subquery
+from django.db.models import Count, QuerySet
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
-from cmdb.models import Demand, Item, ItemClass, Pool, Process, ProcessStep, Relation, Site
+from cmdb.models import Item, ItemClass, Pool, Process, Relation, Site
 from core.admin import columns
 from core.admin.base import SOURCE_FIELDSET, Inline, NamedAdmin, RecordAdmin
 
@@ -93,37 +93,3 @@ class PoolAdmin(RecordAdmin):
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Pool]:
         return super().get_queryset(request).select_related("item").prefetch_related("members")
-
-
-class StepInline(Inline):
-    model = ProcessStep
-    fields = ["position", "item"]
-    autocomplete_fields = ["item"]
-
-
-@admin.register(Process)
-class ProcessAdmin(NamedAdmin):
-    intro = _("An outage is priced by the instances of these processes that it harms.")
-    list_display = ["name", "loss", "queuing", "demand_until"]
-    fieldsets = [(None, {"fields": ["name", "penalty", "queuing", "max_minutes", "description"]}), SOURCE_FIELDSET]
-    inlines = [StepInline]
-    loss = columns.money("penalty", _("Loss for each instance"))
-
-    def get_queryset(self, request: HttpRequest) -> Any:
-        latest = Demand.objects.filter(process=OuterRef("pk")).order_by("-starts_at").values("starts_at")[:1]
-        return super().get_queryset(request).annotate(latest_demand=Subquery(latest))
-
-    @admin.display(description=_("Latest demand on record"), ordering="latest_demand")
-    def demand_until(self, process: Any) -> Any:
-        return process.latest_demand
-
-
-@admin.register(Demand)
-class DemandAdmin(RecordAdmin):
-    intro = _("How many instances arrived, and when. Load a file with: slackwater import demand FILE --process NAME")
-    list_display = ["process", "starts_at", "minutes", "arrivals", "generated"]
-    list_filter = ["process"]
-    list_select_related = ["process"]
-    ordering = ["-starts_at", "process_id"]
-    autocomplete_fields = ["process"]
-    fields = ["process", "starts_at", "minutes", "arrivals"]

@@ -1,0 +1,5 @@
+"""The estate and its demand in the admin."""
+
+from . import estate, processes
+
+__all__ = ["estate", "processes"]
