@@ -23,7 +23,8 @@ _READ = f"""
             float8send(date_part('epoch', starts_at)) || float8send(minutes::float8) || float8send(arrivals), ''
         )
         FROM {Demand._meta.db_table}
-        WHERE process_id = asked.process AND starts_at <= latest.at AND starts_at > latest.at - asked.reach * interval '1 s'
+        WHERE process_id = asked.process AND starts_at <= latest.at
+            AND starts_at > latest.at - asked.reach * interval '1 s'
     )
     FROM unnest(%s::bigint[], %s::timestamptz[], %s::float8[]) WITH ORDINALITY AS asked (process, until, reach, place),
     LATERAL (

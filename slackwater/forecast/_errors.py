@@ -52,6 +52,13 @@ def burst_factor(days: Days, ordinary: Floats, level: Floats) -> float:
     return max(0.5, 1 + float(np.clip(excess, ranked[rare], ranked[-1 - rare]).sum()) / total) if total > 0 else 1.0
 
 
+def spread_of(days: Days, ordinary: Floats, fitted: Floats) -> float:
+    """The relative error that is left once the values are taken as Poisson counts."""
+    seen = days.seen > 0
+    beyond_chance = float(((ordinary - fitted) ** 2 - fitted / days.scale)[seen].sum())
+    return float(np.sqrt(max(beyond_chance, 0.0) / max(float((fitted[seen] ** 2).sum()), 1e-300)))
+
+
 def tails(days: Days, fitted: Floats, noise: Noise) -> tuple[float, float]:
     """The ends of the interval, in standard deviations from the mean."""
     telling = (days.seen > 0) & (fitted > min(days.unit, fitted.mean()) * 0.5)

@@ -12,6 +12,7 @@ _SHIFT_COST = 9.0  # in log-likelihood; a single day, however odd, costs less th
 _ODD_DAY_COST = 5.0
 _TREND_COST = 5.0
 _TREND_DAYS = 60  # a trend fades, and adds at most this many days of growth
+_LEAD = 4  # days: the middle of a week ahead
 _LEAST_NOISE = 0.01
 _HALF_LIVES = np.array([2.0, 5.0, 12.0, 40.0])  # days
 # The chance that a new level lasts, by the days for which it has held. Holidays and campaigns end within a week.
@@ -26,6 +27,12 @@ class Level:
     lasting: float = 1.0
     growth: float = 0.0  # each day, as a share of the latest level
     doubt: float = 0.0  # the relative error in a week that comes from the level's own wandering
+
+    def as_foreseen(self) -> Floats:
+        """Each day's level as it looked from some days before, so that errors against it are a forecast's."""
+        days = np.arange(len(self.past))
+        lead = np.minimum(days, _LEAD)
+        return np.asarray(self.past[days - lead] * np.exp(self.growth * lead))
 
     def ahead(self, days: Floats) -> Floats:
         kept = self.lasting + (1 - self.lasting) * np.exp(-days / 1.5)
@@ -111,7 +118,7 @@ def _drift(readings: _Readings, flat: Floats, steps: Floats) -> tuple[Floats, fl
     stair = np.cumsum(np.diff(steps, prepend=steps[0]) != 0)
     kernels = 0.5 ** (abs(apart) / _HALF_LIVES[:, None, None]) * (stair[:, None] == stair) * weight
 
-    earlier = kernels * (apart >= 4)  # the middle of a week ahead
+    earlier = kernels * (apart >= _LEAD)
     tested = earlier[-1].sum(axis=1) > 0
     if not tested.any():
         return steps + kernels[-1] @ off / kernels[-1].sum(axis=1), 0.0

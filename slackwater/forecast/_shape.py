@@ -10,6 +10,8 @@ from ._outlook import Floats, ratio
 _LONG_MEMORY, _SHORT_MEMORY = 6.0, 1.2  # half-lives in weeks
 # The blend before any evidence, in the order of `_estimates`.
 _PRIOR = np.array([0.0, 0.1, 0.1, 0.0, 0.1, 0.3, 0.1, 0.3, 0.0, 0.0, 0.0])
+_SETTLED = 7  # days for which a new shape must have held
+_NEW_SHAPE = 0.7  # what it must explain of the errors, over what it leaves
 _DAILY_ESTIMATES = 4  # the first, which know no weekdays
 
 
@@ -32,6 +34,26 @@ def rough_shape(days: Days, level: Floats) -> Floats:
     totals, weights = (tamed * weight).sum(axis=0).reshape(7, day), weight.sum(axis=0).reshape(7, day)
     daily = ratio(totals.sum(axis=0), weights.sum(axis=0), totals.sum() / weights.sum())
     return np.tile(ratio(totals, weights, daily), (rows // 7, 1))
+
+
+def days_of_old_shape(days: Days, ordinary: Floats, fitted: Floats) -> int:
+    """How many of the first days had another shape than those since, as when opening hours or the clocks changed."""
+    day = ordinary.shape[1]
+    edges = np.arange(0, day, max(1, day // 24))
+    actual, expected = (np.add.reduceat(table * days.seen, edges, axis=1) for table in (ordinary, fitted))
+    totals = actual.sum(axis=1, keepdims=True)
+    telling = np.flatnonzero((totals[:, 0] > 0) & (days.seen.mean(axis=1) > 0.5))
+    if len(telling) < 2 * _SETTLED or len(edges) < 2:
+        return 0
+    off = (np.sqrt(ratio(actual, totals, 0.0)) - np.sqrt(ratio(expected, expected.sum(axis=1, keepdims=True), 0.0)))[
+        telling
+    ]
+    off -= off.mean(axis=0)
+    before = np.arange(1, len(off) + 1)[_SETTLED - 1 : -_SETTLED]
+    explained = (off.cumsum(axis=0)[before - 1] ** 2).sum(axis=1) * len(off) / (before * (len(off) - before))
+    left = float((off**2).sum() - explained.max())
+    changed = explained.max() > max(_NEW_SHAPE * left, 1e-6)
+    return int(telling[before[explained.argmax()]]) if changed else 0
 
 
 def find_shape(days: Days, values: Floats, level: Floats) -> Shape:
@@ -85,10 +107,13 @@ def _blend(errors: Floats, tested_days: float, repeated: bool) -> Floats:
     products = errors @ errors.T
     if not products.any():
         return _PRIOR
+    allowed = np.arange(len(_PRIOR)) >= (0 if repeated else _DAILY_ESTIMATES)
+    if (exact := allowed & (products.diagonal() < 1e-20 * products.diagonal().max())).any():
+        return np.eye(len(_PRIOR))[np.flatnonzero(exact)[-1]]
     pull = products.diagonal().min() * 0.3 / tested_days + 1e-9 * products.diagonal().max()
     away = np.eye(len(_PRIOR)) - _PRIOR
     products = (products + pull * away @ away.T) / products.diagonal().max()
-    used = np.arange(len(_PRIOR)) >= (0 if repeated else _DAILY_ESTIMATES)
+    used = allowed
     while True:
         shares = np.linalg.solve(products[np.ix_(used, used)] + 1e-13 * np.eye(used.sum()), np.ones(used.sum()))
         if shares.min() >= 0:

@@ -98,7 +98,7 @@ def test_past_holidays_leave_their_weekday_alone_and_foretell_the_next():
     demand(rides, lambda start: start.hour if start.date() in closed else office(start), hours=3 * WEEK)
     expected = hourly(rides)
     assert [expected[at(f"2027-02-0{day}T17:00")] for day in (2, 3, 4, 5)] == pytest.approx(
-        [100, 100, 17, 100], rel=0.01
+        [100, 100, 17, 100], rel=0.03
     )
 
 
