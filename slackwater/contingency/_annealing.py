@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._jit import kernel
+from ..scheduling._compiling import entry as kernel
+from ..scheduling._compiling import inner
 from ._covers import Workspace
 from ._effort import Effort
 from ._ledger import Costs, Exposed, empty_ledger, expected_recourse, update_exposure
@@ -115,7 +116,7 @@ def _flip(graph: Graph, choice: Choice, exposed: Exposed, site: int) -> int:
     return int(work + update_exposure(graph, exposed, choice.opened, site))
 
 
-@kernel
+@inner
 def _adjust_penalties(graph: Graph, choice: Choice, temperature: float) -> bool:
     """Raise the penalty of each service without a site. If there is none, lower them all and return True."""
     covered = True

@@ -10,7 +10,7 @@ from ._plans import Standing
 from ._problem import ContingencyProblem
 from ._reduction import reduced
 from ._ties import break_ties
-from ._turns import take_turns
+from ._turns import Turns
 
 _UNTIMED = 2e6  # work, for each pair of a service and one of its sites
 _LEAST_UNTIMED, _MOST_UNTIMED = 1e9, 6e9
@@ -35,6 +35,6 @@ def _improve(estate: Estate, standing: Standing, effort: Effort, seed: int) -> N
     search = effort.part(share=0.98) if effort.timed else effort.part(work)
     model = reduced(estate.model, search.part(share=0.2))
     if not standing.proved and not search.spent():
-        take_turns(model, standing, search, seed)
+        Turns(model, standing, search, seed).search(search)
     if not effort.spent():
         break_ties(estate, model, standing, effort)

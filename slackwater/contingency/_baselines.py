@@ -4,12 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._jit import kernel
 from .._kind import Budget, Outcome
+from ..scheduling._compiling import entry as kernel
 from ._constrained._methods import follow_paper
 from ._covers import Cover, Workspace, cover_greedily
 from ._effort import Effort
 from ._frame import Start, compile_with, solve_from
+from ._guarantee import Stages
 from ._model import CLOSED, OPEN, Estate, Exposure, Graph
 from ._plans import Plan, first_stage, second_stage
 from ._problem import ContingencyProblem
@@ -18,15 +19,19 @@ Rule = Callable[[Graph, Cover, Workspace], int]
 
 
 def greedy(problem: ContingencyProblem, budget: Budget) -> Outcome:
-    return solve_from(greedy_plan, problem, budget) if problem.plain else follow_paper("A+A", problem, budget)
+    return _follow("A+A", greedy_plan, problem, budget)
 
 
 def procedure(problem: ContingencyProblem, budget: Budget) -> Outcome:
-    return solve_from(procedure_plan, problem, budget) if problem.plain else follow_paper("P+P", problem, budget)
+    return _follow("P+P", procedure_plan, problem, budget)
 
 
 def procedure_greedy(problem: ContingencyProblem, budget: Budget) -> Outcome:
-    return solve_from(procedure_greedy_plan, problem, budget) if problem.plain else follow_paper("P+A", problem, budget)
+    return _follow("P+A", procedure_greedy_plan, problem, budget)
+
+
+def _follow(stages: Stages, start: Start, problem: ContingencyProblem, budget: Budget) -> Outcome:
+    return solve_from(start, problem, budget, stages=stages) if problem.plain else follow_paper(stages, problem, budget)
 
 
 def compile_kernels() -> None:

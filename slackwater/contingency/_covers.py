@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._jit import kernel
+from ..scheduling._compiling import entry as kernel
 from ._model import Flags, Floats, Graph, Ints, Lists
 
 

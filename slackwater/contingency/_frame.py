@@ -8,6 +8,7 @@ from typing import Any
 from .._kind import Budget, Outcome
 from ._covers import Workspace, price_services
 from ._effort import Effort
+from ._guarantee import Stages, guaranteed_bound
 from ._model import OPEN, Estate, Model, estate_of
 from ._plans import Plan, Standing, first_stage
 from ._problem import ContingencyProblem
@@ -22,7 +23,9 @@ _SECONDS_IN_HAND = 0.02
 _SHARE_IN_HAND = 0.02
 
 
-def solve_from(start: Start, problem: ContingencyProblem, budget: Budget, improve: Improve | None = None) -> Outcome:
+def solve_from(
+    start: Start, problem: ContingencyProblem, budget: Budget, improve: Improve | None = None, stages: Stages = "A+A"
+) -> Outcome:
     if conflicts := conflicts_of(problem):
         return without_plan("infeasible", conflicts)
     effort = first_effort(problem, budget)
@@ -33,7 +36,7 @@ def solve_from(start: Start, problem: ContingencyProblem, budget: Budget, improv
     if effort.spent() or (plan := start(estate, effort)) is None:
         return without_plan("unknown")
 
-    standing = Standing(plan, quick_bound(estate.model))
+    standing = Standing(plan, guaranteed_bound(estate.model, plan, stages, quick_bound(estate.model)))
     outcome = outcome_of(estate, standing)
     seconds = seconds_to_search(budget, began)
     if improve is None or seconds <= 0:

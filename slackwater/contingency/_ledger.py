@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba.cpython.unsafe import numbers
 
-from .._jit import kernel
+from ..scheduling._compiling import entry as kernel
+from ..scheduling._compiling import inner
 from ._covers import Cover, Workspace, cover_cheaply
 from ._model import Bits, Flags, Floats, Graph, Ints, Model, packed
 
@@ -64,12 +65,12 @@ def empty_ledger(model: Model, random: np.random.Generator) -> tuple[Exposed, Co
     return exposed, costs
 
 
-@kernel
+@inner
 def _bit(number: int) -> np.uint64:
     return _ONE << np.uint64(number & 63)
 
 
-@kernel
+@inner
 def update_exposure(graph: Graph, exposed: Exposed, opened: Flags, changed: int) -> int:
     """Follow the opening or closing of the site `changed`, and return the work done.
 
@@ -133,7 +134,7 @@ def expected_recourse(
     return total
 
 
-@kernel
+@inner
 def _list_members(words: Bits, members: Ints) -> int:
     size = 0
     for word in range(len(words)):

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._jit import kernel
+from ..scheduling._compiling import entry as kernel
 from ._problem import ContingencyProblem
 
 Floats = NDArray[np.float64]

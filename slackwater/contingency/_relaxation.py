@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._jit import kernel
+from ..scheduling._compiling import entry as kernel
+from ..scheduling._compiling import inner
 from ._effort import Effort
 from ._model import CLOSED, OPEN, UNDECIDED, Flags, Floats, Ints, Model, Rules
 from ._program import Program
@@ -176,7 +177,7 @@ def _restrict(program: Program, rules: Rules, model: Model, rest: Rest, option_o
     return rows, options
 
 
-@kernel
+@inner
 def _evaluate(rest: Rest, ascent: Ascent) -> float:
     """The bound at the trial prices. Sets `margin` and `used`."""
     bound = 0.0

@@ -17,27 +17,34 @@ _CLOSABLE_SITES = 6
 _STALLED_WORK, _CPSAT_WORK = 2e7, 2e9
 
 
-def take_turns(model: Model, standing: Standing, effort: Effort, seed: int) -> None:
-    annealer = Annealer(model, seed)
+class Turns:
+    """A search that can be resumed. Making it takes the first turn."""
 
-    def anneal(work: float, share: float) -> None:
-        opened = annealer.improve(standing.plan.opened | (model.rules == OPEN), effort.part(work, share))
-        standing.offer(complete_plan(model, opened, effort.part(work / 4, 0.5))[0])
+    def __init__(self, model: Model, standing: Standing, effort: Effort, seed: int) -> None:
+        self._model, self._standing, self._seed = model, standing, seed
+        self._annealer, self._cpsat_tried = Annealer(model, seed), False
+        self._work = _FIRST_TURN * len(model.graph.sites_of.items)
+        self._anneal(effort, 0.5)
+        self._program = program_of(model, effort.part(share=0.3))
+        self._tree = Tree(model, self._program, standing, self._annealer.estimate)
+        self._tree.search(effort.part(4 * self._work, 0.5))
 
-    work = _FIRST_TURN * len(model.graph.sites_of.items)
-    anneal(work, 0.5)
-    program = program_of(model, effort.part(share=0.3))
-    tree = Tree(model, program, standing, annealer.estimate)
-    tree.search(effort.part(4 * work, 0.5))
-    cpsat_tried = False
-    while not standing.proved and not effort.spent():
-        closable = _gap_in_sites(model, standing) <= _CLOSABLE_SITES
-        work *= 2 if closable else 4
-        anneal(work, 0.5 if closable else 0.9)
-        tree.search(effort.part(work * (6 if closable else 0.25)))
-        if not cpsat_tried and work >= _STALLED_WORK and _suits_cpsat(program, tree.root_bound, standing):
-            search_with_cpsat(model, program, standing, effort.part(_CPSAT_WORK, 0.5), seed)
-            cpsat_tried = True
+    def search(self, effort: Effort) -> None:
+        model, standing, tree = self._model, self._standing, self._tree
+        while not standing.proved and not effort.spent():
+            closable = _gap_in_sites(model, standing) <= _CLOSABLE_SITES
+            self._work *= 2 if closable else 4
+            self._anneal(effort, 0.5 if closable else 0.9)
+            tree.search(effort.part(self._work * (6 if closable else 0.25)))
+            stalled = not self._cpsat_tried and self._work >= _STALLED_WORK
+            if stalled and _suits_cpsat(self._program, tree.root_bound, standing):
+                search_with_cpsat(model, self._program, standing, effort.part(_CPSAT_WORK, 0.5), self._seed)
+                self._cpsat_tried = True
+
+    def _anneal(self, effort: Effort, share: float) -> None:
+        model, standing = self._model, self._standing
+        opened = self._annealer.improve(standing.plan.opened | (model.rules == OPEN), effort.part(self._work, share))
+        standing.offer(complete_plan(model, opened, effort.part(self._work / 4, 0.5))[0])
 
 
 def _suits_cpsat(program: Program, root_bound: float, standing: Standing) -> bool:

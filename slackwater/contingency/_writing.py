@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._jit import kernel
 from .._kind import Conflict, Outcome, Status
+from ..scheduling._compiling import entry as kernel
 from ._model import OPEN, Estate, Flags, Floats, Ints, Lists
 from ._plans import TOLERANCE, Plan, Standing
 from ._problem import ContingencyProblem

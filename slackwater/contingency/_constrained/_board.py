@@ -12,7 +12,7 @@ from ._terms import Grades, Terms
 # A site's level. A service may use it if the grade of their entry is at least that.
 READY, ACTIVATED, SPARE, BARRED = 1, 2, 3, 4
 WAITING, CHOSEN, WORK, _TOUCHED, _STAMP = range(5)
-NOWHERE: Any = np.int64(-1)
+_NOWHERE: Any = np.int64(-1)
 _UNTOUCHED = -2
 
 
@@ -102,7 +102,7 @@ def put(board: Board, service: int, site: int) -> None:
 @inner
 def lift(board: Board, service: int) -> None:
     """Take a service off its site, and let it wait."""
-    put(board, service, NOWHERE)
+    put(board, service, _NOWHERE)
     board.waiting[board.counts[WAITING]] = service
     board.counts[WAITING] += 1
 
@@ -135,7 +135,7 @@ def place_waiting(board: Board) -> None:
     """Place each waiting service for which there is room, or room can be made. The others go on waiting."""
     left, jammed = 0, np.inf
     for position in range(board.counts[WAITING]):
-        service, best, lowest, usable = board.waiting[position], -1, np.inf, False
+        service, best, lowest, usable = board.waiting[position], _NOWHERE, np.inf, False
         board.counts[WORK] += 2 * (board.start[service + 1] - board.start[service])
         for entry in range(board.start[service], board.start[service + 1]):
             site = board.sites[entry]

@@ -9,7 +9,7 @@ from .._model import CLOSED, OPEN, Flags, Ints, Lists
 from ._board import BARRED, READY, SPARE, WAITING, Board, Market, arrange, fill
 from ._layouts import Layout, best_answers, displaced_from, priced
 from ._response import THRIFTILY, Desk, respond_to_many
-from ._terms import IF_OPEN, Case
+from ._terms import IF_OPEN, NEVER, Case
 
 _CALL = 100_000  # the work of pricing a layout, however small
 _BANS = 3
@@ -22,11 +22,13 @@ class Builder:
         self._safest = case.homely & (~case.vital[services] | (case.doom == case.least_doom()[services]))
         self._homely = case.homely.astype(np.int8)
         self._roominess = case.limited / np.maximum(case.terms.capacity, 1)
+        # A site that is too slow to move to makes the best normal one: the others are then all left as refuges.
+        self._dislike = case.dislike + 6 * (case.reach != NEVER)
         self._order = np.lexsort((-case.terms.size, case.home_choices() > 1))
         self.priceless = np.full(len(case.terms.size), math.inf)
 
     def board(self, opened: Flags, homes: Ints | None = None) -> Board:
-        board = Board.empty(self.case.terms, self._homely, self.case.dislike, self._roominess)
+        board = Board.empty(self.case.terms, self._homely, self._dislike, self._roominess)
         board.level[:] = np.where(opened, READY, np.where(self.case.rules == CLOSED, BARRED, SPARE))
         if homes is not None:
             arrange(board, homes)
@@ -35,6 +37,7 @@ class Builder:
     def house(self, opened: Flags, effort: Effort, by_list: bool = False) -> Board:
         """Give each service a normal site, opening more sites where needed. Those left over are at -1."""
         case, board = self.case, self.board(opened | (self.case.rules == OPEN))
+        board = board._replace(dislike=case.dislike) if by_list else board
         market = Market(case.terms.setup, self.priceless, READY, by_list)
         board.waiting[:], board.counts[WAITING] = self._order, len(self._order)
         fill(board._replace(grade=self._safest.astype(np.int8)), market)

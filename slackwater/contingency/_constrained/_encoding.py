@@ -3,7 +3,9 @@
 import math
 import time
 from collections import defaultdict
-from typing import Any
+from collections.abc import Iterable
+from itertools import chain
+from typing import Any, NamedTuple
 
 import numpy as np
 from ortools.sat.python import cp_model
@@ -16,6 +18,16 @@ from ._terms import ALWAYS, NEVER, Case
 
 Literal = Any  # a variable, or True or False where that is settled
 Sum = list[tuple[Literal, Any]]
+
+
+class _Stage(NamedTuple):
+    """What one scenario's services add up to."""
+
+    down: set[int]
+    activates: dict[int, Literal]  # by site, made on first use
+    arrivals: dict[int, Sum]  # by packed site: the sizes
+    costs: Sum
+    left_out: Sum  # the sizes of the stranded
 
 
 def total(terms: Sum) -> Any:
@@ -40,8 +52,9 @@ class Encoding:
         self.opens: list[Literal] = [
             self._variable() if rule == UNDECIDED else rule == OPEN for rule in case.rules.tolist()
         ]
-        self.costs: list[Sum] = []  # by scenario
+        self.costs: dict[int, Sum] = {}  # by scenario
         self.stranding: Sum = []
+        self._avoidable: Sum = []  # the part of it that some site could take
         terms, start = case.terms, case.terms.sites_of.start.tolist()
         entries = list(zip(terms.sites_of.items.tolist(), case.reach.tolist(), strict=True))
         self._ways = [entries[start[service] : start[service + 1]] for service in range(len(terms.size))]
@@ -53,18 +66,19 @@ class Encoding:
         self._activates: list[dict[int, Literal]] = []  # by scenario and site
         self._moves: dict[tuple[int, int], dict[int, Literal]] = {}  # by scenario and service, and packed site
 
-    def build(self, effort: Effort, leeway: int | None) -> bool:
-        """Add normal operation and, unless `leeway` is None, the scenarios. False if time runs out.
+    def build(self, effort: Effort, scenarios: Iterable[int] = (), leeway: int = 0) -> bool:
+        """Add normal operation and these scenarios. False if time runs out.
 
         `leeway` is by how much the stranding may pass the unavoidable.
         """
         began, residents = time.monotonic(), self._possible_homes.inverted(len(self.opens))
         if not self._add_normal_operation(effort):
             return False
-        for scenario in range(0 if leeway is None else self.case.terms.down.size):
+        for scenario in scenarios:
             hit = np.unique(residents.select(self.case.terms.down.at(scenario)).items)
-            if not self._add_scenario(scenario, hit.tolist(), leeway or 0, effort):
+            if not self._add_scenario(scenario, hit.tolist(), leeway, effort):
                 return False
+        self.cp.add(total(self._avoidable) <= leeway)
         self.seconds = time.monotonic() - began
         return True
 
@@ -141,39 +155,16 @@ class Encoding:
 
     def _add_scenario(self, scenario: int, services: list[int], leeway: int, effort: Effort) -> bool:
         case, terms = self.case, self.case.terms
-        down, weight = set(terms.down.at(scenario).tolist()), int(terms.weight[scenario])
-        cut_off = in_scenario(case.cut_off, scenario)
-        activates, arrivals = defaultdict[int, Literal](self._variable), defaultdict[int, Sum](list)
-        costs: Sum = []
-        left_out: Sum = []
+        weight, cut_off = int(terms.weight[scenario]), in_scenario(case.cut_off, scenario)
+        stage = _Stage(set(terms.down.at(scenario).tolist()), defaultdict(self._variable), defaultdict(list), [], [])
+        down, activates, arrivals, costs, left_out = stage
         for service in services:
             if not effort.seconds_left():
                 return False
-            loss, homes = self._loss[service], self._homes.get(service)
-            ways = {
-                site: self._running(site, reach, activates)
-                for site, reach in self._ways[service]
-                if reach and site not in down
-            }
-            stranded: Literal = False
-            if loss < math.inf or cut_off[service] or weight <= leeway:
-                stranded = self._variable()
-                left_out.append((stranded, self._size[service]))
-                (costs if loss < math.inf else self.stranding).append((stranded, loss if loss < math.inf else weight))
-            stays = [chosen for site, chosen in (homes or {}).items() if site not in down]
-            only_stays = [chosen for site, chosen in (homes or {}).items() if site not in down and site not in ways]
-            self._require_any([stranded, *only_stays, *(way for site in ways.values() for way in site)])
-            if self._packed.isdisjoint(ways):
-                continue
-            moves = self._moves[scenario, service] = {site: self._variable() for site in ways if site in self._packed}
-            for site, move in moves.items():
-                self._require_any([~move, *ways[site]])
-                arrivals[site].append((move, self._size[service]))
-            elsewhere = [way for site in ways if site not in moves for way in ways[site]]
-            if elsewhere:
-                self._require_any([stranded, *stays, *moves.values(), *elsewhere])
-            else:
-                self.cp.add_exactly_one([stranded, *stays, *moves.values()])
+            stranded = self._stranded(service, weight, bool(cut_off[service]), leeway, stage)
+            moves = self._add_rescue(service, stranded, stage)
+            if moves:
+                self._moves[scenario, service] = moves
         for site, activated in activates.items():
             costs.append((activated, float(terms.recourse[site])))
             if self.opens[site] is not False:
@@ -184,9 +175,39 @@ class Encoding:
             self.cp.add(self._loads[site] + total(arriving) <= room)
         self._require_room_in_all(down, activates, left_out)
         self._activates.append(activates)
-        self.costs.append(costs)
+        self.costs[scenario] = costs
         effort.spend(3000 * sum(len(self._ways[service]) for service in services))
         return True
+
+    def _stranded(self, service: int, weight: int, cut_off: bool, leeway: int, stage: _Stage) -> Literal:
+        loss = self._loss[service]
+        if loss == math.inf and not cut_off and weight > leeway:
+            return False
+        stranded = self._variable()
+        stage.left_out.append((stranded, self._size[service]))
+        if loss < math.inf:
+            stage.costs.append((stranded, loss))
+        else:
+            self.stranding.append((stranded, weight))
+            self._avoidable += [] if cut_off else [(stranded, weight)]
+        return stranded
+
+    def _add_rescue(self, service: int, stranded: Literal, stage: _Stage) -> dict[int, Literal]:
+        """The service stays, moves or is stranded. Returns its moves to packed sites."""
+        up = [(site, reach) for site, reach in self._ways[service] if site not in stage.down]
+        ways = {site: self._running(site, reach, stage.activates) for site, reach in up if reach != NEVER}
+        stays = {site: chosen for site, chosen in self._homes.get(service, {}).items() if site not in stage.down}
+        only_stays = [chosen for site, chosen in stays.items() if site not in ways]
+        self._require_any([stranded, *only_stays, *chain(*ways.values())])
+        moves = {site: self._variable() for site in ways if site in self._packed}
+        for site, move in moves.items():
+            self._require_any([~move, *ways.pop(site)])
+            stage.arrivals[site].append((move, self._size[service]))
+        if moves and ways:
+            self._require_any([stranded, *stays.values(), *moves.values(), *chain(*ways.values())])
+        elif moves:
+            self.cp.add_exactly_one([stranded, *stays.values(), *moves.values()])
+        return moves
 
     def _running(self, site: int, reach: int, activates: dict[int, Literal]) -> list[Literal]:
         """Any of these lets a service with that reach move to the site."""

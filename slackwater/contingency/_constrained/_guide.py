@@ -10,37 +10,53 @@ from .._model import CLOSED, OPEN, Floats, Lists, Model
 from .._plans import Standing
 from .._reduction import reduced
 from .._tree import complete_plan
-from .._turns import take_turns
+from .._turns import Turns
 from ._building import Builder
 from ._layouts import Layout, Record
 from ._terms import ALWAYS, IF_OPEN, WEIGHT_OF_CERTAINTY, Case
 
 _MOST_REDUCED = 2000  # sites, with those that stand for a loss
+_NEAR = 1.03
 
 
-def follow_guide(builder: Builder, record: Record, effort: Effort, seed: int) -> Layout | None:
-    """Raise the bound, and return the guide's best plan as a layout."""
-    case, sites = builder.case, len(builder.case.rules)
-    model = _guide_of(case, record.layout)
-    if len(model.rules) <= _MOST_REDUCED:
-        model = reduced(model, effort.part(share=0.2))
-    opened = model.rules == OPEN
-    opened[:sites] |= record.layout.opened
-    plan, _ = complete_plan(model, opened, effort.part(1e8, 0.2))
-    if plan is None:
-        return None
-    standing = Standing(plan)
-    if not standing.proved and not effort.spent():
-        take_turns(model, standing, effort.part(share=0.9), seed)
-    # The guide saves every vital service that can be saved alone. A plan may be spared that many of its rescues.
-    spared = (record.layout.stranding - case.unavoidable()) / WEIGHT_OF_CERTAINTY
-    # Its weight is a rounded probability, which may be half as large again.
-    record.raise_bound(standing.bound - 1.5 * spared * float(model.recourse.max(initial=0)))
+class Guide:
+    def __init__(self, builder: Builder, record: Record, seed: int) -> None:
+        self._builder, self._record, self._seed = builder, record, seed
+        self._model = _guide_of(builder.case, record.layout)
+        self._standing: Standing | None = None
+        self._turns: Turns | None = None
 
-    lengths = [len(activated) for activated in standing.plan.activated]
-    hints = Lists.of_lengths(lengths, np.concatenate([np.zeros(0, np.int64), *standing.plan.activated]))
-    homes = builder.house(standing.plan.opened[:sites], effort)
-    return builder.answer_well(homes, effort, hints.where(hints.items < sites))
+    @property
+    def promising(self) -> bool:
+        """It is unfinished, and so near the real problem that finishing it would tell much about that."""
+        standing = self._standing
+        return standing is not None and not standing.proved and self._record.layout.cost <= _NEAR * standing.plan.cost
+
+    def follow(self, effort: Effort) -> Layout | None:
+        """Search on, raise the bound, and return the guide's best plan as a layout."""
+        standing = self._standing = self._standing or self._start(effort)
+        if standing is None:
+            return None
+        search = effort.part(share=0.9)
+        if not standing.proved and not search.spent():
+            self._turns = self._turns or Turns(self._model, standing, search, self._seed)
+            self._turns.search(search)
+        # The guide saves every vital service that can be saved alone. A plan that strands one is spared a rescue, in
+        # a scenario whose probability may be half as large again as its rounded weight.
+        self._record.raise_bound(standing.bound, 1.5 * float(self._model.recourse.max(initial=0)) / WEIGHT_OF_CERTAINTY)
+
+        plan, sites = standing.plan, len(self._builder.case.rules)
+        hints = Lists.of_lengths([*map(len, plan.activated)], np.concatenate([np.zeros(0, np.int64), *plan.activated]))
+        homes = self._builder.house(plan.opened[:sites], effort)
+        return self._builder.answer_well(homes, effort, hints.where(hints.items < sites))
+
+    def _start(self, effort: Effort) -> Standing | None:
+        if len(self._model.rules) <= _MOST_REDUCED:
+            self._model = reduced(self._model, effort.part(share=0.2))
+        opened = self._model.rules == OPEN
+        opened[np.flatnonzero(self._record.layout.opened)] = True
+        plan, _ = complete_plan(self._model, opened, effort.part(1e8, 0.5))
+        return None if plan is None else Standing(plan)
 
 
 def _guide_of(case: Case, known: Layout) -> Model:

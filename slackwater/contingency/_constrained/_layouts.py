@@ -77,7 +77,17 @@ class Record:
     """The best layout so far, and what is proved of all the plans that strand no more than it does."""
 
     def __init__(self, layout: Layout, least_stranding: int, bound: float) -> None:
-        self.layout, self.least_stranding, self.bound = layout, least_stranding, bound
+        self.layout, self.least_stranding = layout, least_stranding
+        self._unavoidable, self._bounds = least_stranding, [(bound, 0.0)]
+
+    @property
+    def leeway(self) -> int:
+        """By how much the layout's stranding passes the unavoidable."""
+        return self.layout.stranding - self._unavoidable
+
+    @property
+    def bound(self) -> float:
+        return max(bound - fall * self.leeway for bound, fall in self._bounds)
 
     @property
     def safest(self) -> bool:
@@ -100,5 +110,6 @@ class Record:
         if layout is not None and layout.rank < self.layout.rank:
             self.layout = layout
 
-    def raise_bound(self, bound: float) -> None:
-        self.bound = max(self.bound, bound)
+    def raise_bound(self, bound: float, fall: float = 0.0) -> None:
+        """`fall` is how much lower the bound is for each unit of leeway."""
+        self._bounds.append((bound, fall))

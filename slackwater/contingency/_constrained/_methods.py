@@ -3,7 +3,6 @@
 import dataclasses
 import time
 from collections.abc import Callable
-from typing import Literal
 
 import numpy as np
 from ortools.sat.python import cp_model
@@ -12,6 +11,7 @@ from ..._errors import ProblemError
 from ..._kind import Budget, Outcome
 from .._effort import Effort
 from .._frame import first_effort, quick_bound, seconds_to_search
+from .._guarantee import Stages
 from .._model import CLOSED, OPEN, estate_of
 from .._problem import ContingencyProblem
 from .._writing import Response, without_plan, written
@@ -24,8 +24,7 @@ from ._response import BY_LIST, GREEDILY
 from ._search import Search
 from ._terms import Case, case_of
 
-Stages = Literal["A+A", "P+A", "P+P"]
-_PACKING_WORK, _STAYING_WORK = 4e9, 5e7
+_PACKING_WORK, _STAYING_WORK = 4e9, 2e8
 
 
 def follow_paper(stages: Stages, problem: ContingencyProblem, budget: Budget) -> Outcome:
@@ -50,9 +49,14 @@ def _solve(
         return without_plan("unknown")
     if conflicts := homeless(problem):
         return without_plan("infeasible", conflicts)
-    case = case_of(estate_of(problem))
+    estate = estate_of(problem)
+    if effort.spent():
+        return without_plan("unknown")
+    case = case_of(estate)
     if culprits := doomed_to_pass_cap(case):
         return without_plan("infeasible", over_cap(case, culprits))
+    if effort.spent():
+        return without_plan("unknown")
     builder = Builder(case)
     homes: Board | Outcome = _first_stage(builder, stages, effort)
     if isinstance(homes, Board) and (homes.at < 0).any():
@@ -70,7 +74,8 @@ def _solve(
     outcome = _outcome(case, record)
     if improve is None or (seconds := seconds_to_search(budget, began)) <= 0:
         return outcome
-    effort, search = Effort(seconds=seconds), Search(builder, record, budget.seed)
+    effort = Effort(seconds=seconds)
+    search = Search(builder, record, effort, budget.seed)
     for other in ("P+A", "P+P"):
         if not effort.spent():
             record.offer(_second_stage(builder, _first_stage(builder, other, effort), other, effort))
@@ -103,7 +108,7 @@ def _pack(builder: Builder, effort: Effort, seed: int) -> Board | Outcome:
     services, sites = crowd_of(case, homes.at)
     if case.terms.size[services].sum() <= sum(case.terms.capacity[sites].tolist()):
         prover = Prover(builder, True, seed)
-        if not prover.encoding.build(effort.part(share=0.25), leeway=None):
+        if not prover.encoding.build(effort.part(share=0.25)):
             return without_plan("unknown")
         status, solver = prover.solve(prover.encoding.cp, effort)
         if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
@@ -121,11 +126,11 @@ def _first_bound(case: Case) -> float:
 
 def _outcome(case: Case, record: Record) -> Outcome:
     layout = record.layout
-    if layout.excess:
-        return without_plan("unknown")
     responses = []
     for scenario, cost in enumerate(layout.costs.tolist()):
         places = layout.displaced.start[scenario] + np.argsort(layout.displaced.at(scenario))
         responses.append(Response(layout.displaced.items[places], layout.targets[places], cost))
     outcome = written(case.estate, layout.opened, layout.homes, responses, record.bound)
+    if layout.excess:  # Writing it all the same has shown how much time to keep for writing a better one.
+        return without_plan("unknown")
     return outcome if record.safest else dataclasses.replace(outcome, status="feasible")

@@ -35,8 +35,7 @@ class Prover:
         return run_cpsat(solver, cp, effort, self._seed, self.encoding.seconds), solver
 
     def improve(self, record: Record, effort: Effort) -> None:
-        leeway = record.layout.stranding - self._builder.case.unavoidable()
-        if not self.encoding.build(effort.part(share=0.25), leeway):
+        if not self.encoding.build(effort.part(share=0.25), range(len(record.layout.costs)), record.leeway):
             return
         if not record.safest:
             self._strand_less(record, effort.part(share=0.5))
@@ -46,18 +45,25 @@ class Prover:
             if not self._spend_less(record, known, effort) or self._known_cost(record) > known / 2:
                 return
 
+    def refute(self, record: Record, effort: Effort) -> None:
+        """Try to prove the cap impossible in just the scenarios that are furthest over it."""
+        worst = self._over_cap(record)
+        if self.encoding.build(effort.part(share=0.25), worst, record.leeway):
+            status, _ = self.solve(self._capped(record, worst), effort)
+            record.raise_bound(math.inf if status == cp_model.INFEASIBLE else 0)
+
     def culprits(self, record: Record, effort: Effort) -> list[list[int]]:
         """Once the cap is proved impossible: scenarios that each pass it alone, or else a few that do together."""
-        over = np.flatnonzero(record.layout.costs > self._builder.case.terms.cap).tolist()
+        over = self._over_cap(record)
 
         def impossible(scenarios: list[int]) -> bool:
             if effort.spent():
                 return False
             return self.solve(self._capped(record, scenarios), effort.part(share=0.3))[0] == cp_model.INFEASIBLE
 
-        if alone := [[scenario] for scenario in over[:MOST_CONFLICTS] if impossible([scenario])]:
+        if alone := [[scenario] for scenario in over if impossible([scenario])]:
             return alone
-        needed = [number for number, costs in enumerate(self.encoding.costs) if costs and number not in over] + over
+        needed = [number for number, costs in self.encoding.costs.items() if costs and number not in over] + over
         step = len(needed)
         while step > 1:
             step, kept = (step + 1) // 2, 0
@@ -67,6 +73,11 @@ class Prover:
                 else:
                     kept += step
         return [needed]
+
+    def _over_cap(self, record: Record) -> list[int]:
+        costs = record.layout.costs
+        dearest = np.argsort(-costs, kind="stable")[:MOST_CONFLICTS]
+        return sorted(dearest[costs[dearest] > self._builder.case.terms.cap].tolist())
 
     def _known_cost(self, record: Record) -> float:
         """The cheapest plan that keeps the cap costs no more than this."""
@@ -89,10 +100,10 @@ class Prover:
         case, encoding = self._builder.case, self.encoding
         paid, unit = math.fsum(case.terms.setup[case.rules == OPEN]), cost_unit(known or 1)
         costs = [(encoding.opens[site], case.terms.setup[site]) for site in np.flatnonzero(case.rules == UNDECIDED)]
-        for probability, scenario in zip(case.terms.probability, encoding.costs, strict=True):
+        for probability, scenario in zip(case.terms.probability, encoding.costs.values(), strict=True):
             costs += [(variable, probability * cost) for variable, cost in scenario]
         objective = total([(variable, math.floor(min(cost, 2 * known) / unit)) for variable, cost in costs])
-        cp = self._capped(record, range(len(encoding.costs)))
+        cp = self._capped(record, encoding.costs)
         cp.minimize(objective)
         cutoff = math.inf if record.layout.excess else known * (1 - TOLERANCE / 2)
         if cutoff < math.inf:

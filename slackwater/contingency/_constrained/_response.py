@@ -6,7 +6,7 @@ import numpy as np
 from numba.cpython.unsafe import numbers
 
 from ...scheduling._compiling import entry as kernel
-from ...scheduling._compiling import inner
+from ...scheduling._compiling import inlined, inner
 from .._model import Bits, Ints, Lists
 from ._board import (
     ACTIVATED,
@@ -71,18 +71,18 @@ def respond_to_many(terms: Terms, homes: Board, desk: Desk, first: int, moves: L
 @inner
 def respond(terms: Terms, homes: Board, desk: Desk, scenario: int) -> float:
     """Answer a scenario and return its cost. If room is short, try the other order of services too."""
-    order = len(terms.orders) - 1
-    cost = _respond_in_order(terms, homes, desk, scenario, order - order)
-    if order and desk.counts[_SHORT]:
-        stranded = desk.counts[STRANDED]
-        other = _respond_in_order(terms, homes, desk, scenario, order)
-        if desk.counts[STRANDED] < stranded or (desk.counts[STRANDED] == stranded and other <= cost):
-            return other
-        _respond_in_order(terms, homes, desk, scenario, order - order)
-    return cost
+    cost, stranded = 0.0, 0
+    for attempt in range(3):  # The third brings the first back.
+        other = _respond_in_order(terms, homes, desk, scenario, attempt % 2)
+        if attempt == 0 and (len(terms.orders) == 1 or not desk.counts[_SHORT]):
+            break
+        if attempt == 1 and (desk.counts[STRANDED] < stranded or (desk.counts[STRANDED] == stranded and other <= cost)):
+            break
+        cost, stranded = other, desk.counts[STRANDED]
+    return other
 
 
-@inner
+@inlined
 def _respond_in_order(terms: Terms, homes: Board, desk: Desk, scenario: int, order: int) -> float:
     board = desk.board
     _set_sites(terms, homes, desk, scenario)
@@ -100,7 +100,7 @@ def _respond_in_order(terms: Terms, homes: Board, desk: Desk, scenario: int, ord
     return _tally(terms, desk)
 
 
-@inner
+@inlined
 def _set_sites(terms: Terms, homes: Board, desk: Desk, scenario: int) -> None:
     board = desk.board
     board.counts[WORK] += len(board.level) + 60
@@ -117,7 +117,7 @@ def _set_sites(terms: Terms, homes: Board, desk: Desk, scenario: int) -> None:
         board.level[terms.down.items[place]] = BARRED
 
 
-@inner
+@inlined
 def _displace(terms: Terms, homes: Board, desk: Desk, scenario: int, order: int) -> None:
     """Let the services of the lost sites wait, in that order."""
     board, count = desk.board, 0
@@ -139,7 +139,7 @@ def _displace(terms: Terms, homes: Board, desk: Desk, scenario: int, order: int)
     board.counts[WORK] += 10 * count + len(desk.marks)
 
 
-@inner
+@inlined
 def _is_short_of_room(board: Board) -> bool:
     """Whether a service still waits although one of its sites is running."""
     for position in range(board.counts[WAITING]):
@@ -150,7 +150,7 @@ def _is_short_of_room(board: Board) -> bool:
     return False
 
 
-@inner
+@inlined
 def _activate_all(desk: Desk) -> None:
     """A site that no waiting service can use may still take one that is in its way."""
     board = desk.board
@@ -164,7 +164,7 @@ def _activate_all(desk: Desk) -> None:
     place_waiting(board)
 
 
-@inner
+@inlined
 def _drop_what_does_not_pay(terms: Terms, board: Board) -> None:
     """Give up each activated site, the last first, whose services fit elsewhere or lose less than it costs."""
     for position in range(board.counts[CHOSEN]):
@@ -185,7 +185,7 @@ def _drop_what_does_not_pay(terms: Terms, board: Board) -> None:
             undo(board)
 
 
-@inner
+@inlined
 def _tally(terms: Terms, desk: Desk) -> float:
     board, cost = desk.board, 0.0
     for position in range(board.counts[CHOSEN]):

@@ -1,19 +1,21 @@
 """The searches: the guide, the annealer and CP-SAT in turn."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from .._effort import Effort
 from .._model import CLOSED, UNDECIDED
 from ._building import Builder
 from ._encoding import size_of
-from ._guide import follow_guide
+from ._guide import Guide
 from ._layouts import Layout, Record
 from ._proof import Prover
 from ._terms import NEVER
 from ._walk import anneal
 
 # Without a time limit: work for each entry of the program, and the least and the most in all.
-_UNTIMED, _LEAST_UNTIMED, _MOST_UNTIMED = 2e4, 2e8, 6e9
+_UNTIMED, _LEAST_UNTIMED, _MOST_UNTIMED = 1e4, 2e8, 6e9
 _UNTIMED_EXACT = 6e9
 _FIRST_TURN = 2e3  # work for each entry
 # The most entries with which CP-SAT is of use to `auto`, with packing and without, and the most that fit in memory.
@@ -23,37 +25,39 @@ _SAME = 1 + 1e-13
 
 
 class Search:
-    def __init__(self, builder: Builder, record: Record, seed: int) -> None:
-        self._builder, self._record, self._seed = builder, record, seed
+    def __init__(self, builder: Builder, record: Record, effort: Effort, seed: int) -> None:
+        self._builder, self._record, self._whole, self._seed = builder, record, effort, seed
         self._random, self._size = np.random.default_rng(seed), size_of(builder.case)
+        self._mobile = builder.case.home_choices() > 1
         self.culprits: list[list[int]] = []  # if the cap is impossible
 
     def widely(self, effort: Effort) -> None:
-        case, record = self._builder.case, self._record
+        case, record, work = self._builder.case, self._record, _FIRST_TURN * self._size
         if not effort.timed:
             effort = effort.part(min(_MOST_UNTIMED, max(_LEAST_UNTIMED, _UNTIMED * self._size)))
         self._open_everything(effort)
-        mobile = case.home_choices()[case.terms.sites_of.owners()] > 1
-        faithful = not (case.limited.any() or (mobile & (case.reach == NEVER)).any() or record.layout.excess)
-        faithful &= case.terms.cap == np.inf and (case.standbys or not mobile.any())
-        guided = follow_guide(self._builder, record, effort.part(share=0.9 if faithful else 0.25), self._seed)
-        record.offer(guided)
-        work = _FIRST_TURN * self._size
-        self._anneal(guided or record.layout, effort.part(work, 0.2), heat=0.3)
+        self._refute_cap(effort.part(work / 2 + 5e7, 0.2), packing=False)
+        if record.settled or effort.spent():
+            return
+        guide = Guide(self._builder, record, self._seed)
+        self._follow(guide, effort, self._guides_share())
         self._anneal(record.layout, effort.part(work, 0.3))
-        if case.limited.any() and mobile.any() and self._size <= _UNPACKED:
-            self._anneal(
-                self._prove(effort.part(20 * work + 1e8, 0.3), packing=False), effort.part(work, 0.2), heat=0.3
-            )
-        provable = self._size <= (_PACKED if case.limited.any() and mobile.any() else _UNPACKED)
+        self._refute_cap(effort.part(work + 5e7, 0.3), packing=True)
+        crowded = case.limited.any() and self._mobile.any()
+        if crowded and self._size <= _UNPACKED:
+            roomy = self._prove(effort.part(20 * work + 1e8, 0.3), packing=False)
+            self._anneal(roomy, effort.part(work, 0.2), heat=0.3)
+        provable = self._size <= (_PACKED if crowded else _UNPACKED)
+        if not (self._mobile.any() or (case.rules == UNDECIDED).any()):  # Only the scenarios are left to decide.
+            self._prove(effort if self._size <= _MOST_ENTRIES else Effort(0), packing=True)
+            return
         while not record.settled and not effort.spent():
             work = 4 * work + 1e7
-            if provable:
+            if guide.promising and effort.progress() < 0.8:
+                self._follow(guide, effort, 0.7)
+            if provable and effort.progress() < 0.8:
                 self._prove(effort.part(8 * work, 0.6), packing=True)
-            self._anneal(record.layout, effort.part(work if provable else np.inf))
-            if not mobile.any() and not (case.rules == UNDECIDED).any() and not provable:
-                return
-            provable &= effort.progress() < 0.8
+            self._anneal(record.layout, effort.part(work, 1 if effort.progress() > 0.5 else 0.6))
 
     def exactly(self, effort: Effort) -> None:
         effort = effort if effort.timed else effort.part(_UNTIMED_EXACT)
@@ -76,6 +80,7 @@ class Search:
             homes = layout.homes.copy()
             homes[group] = np.where(layout.opened[current[group]], current[group], homes[group])
             board = builder.board(layout.opened, homes)
+            effort.spend(board.take_work() + 50_000)
             other = builder.answer(board, effort, hints=layout.activated) if (board.room >= 0).all() else None
             if other is not None and other.rank <= (layout.stranding, layout.excess, layout.cost * _SAME):
                 record.layout = other
@@ -92,11 +97,29 @@ class Search:
         if start is not None and not self._record.settled and not effort.spent():
             self._record.offer(anneal(self._builder, start, effort, self._random, heat))
 
-    def _prove(self, effort: Effort, packing: bool) -> Layout | None:
+    def _follow(self, guide: Guide, effort: Effort, share: float) -> None:
+        guided = guide.follow(effort.part(share=share))
+        self._record.offer(guided)
+        self._anneal(guided, effort.part(_FIRST_TURN * self._size, 0.3), heat=0.3)
+
+    def _guides_share(self) -> float:
+        """Nearly all of the effort where the guide's problem is the real one."""
+        case = self._builder.case
+        homes_matter = not case.standbys or (case.reach[self._mobile[case.terms.sites_of.owners()]] == NEVER).any()
+        faithful = not case.limited.any() and case.terms.cap == np.inf and not (homes_matter and self._mobile.any())
+        return 0.9 if faithful else 0.25
+
+    def _refute_cap(self, effort: Effort, packing: bool) -> None:
+        if self._record.layout.excess and len(self._builder.case.reach) <= _PACKED:
+            self._prove(effort, packing, Prover.refute)
+
+    def _prove(
+        self, effort: Effort, packing: bool, attempt: Callable[[Prover, Record, Effort], None] = Prover.improve
+    ) -> Layout | None:
         if self._record.settled or effort.spent():
             return None
         prover = Prover(self._builder, packing, self._seed)
-        prover.improve(self._record, effort)
+        attempt(prover, self._record, effort)
         if self._record.impossible:
-            self.culprits = prover.culprits(self._record, Effort(_NAMING_WORK, effort.seconds_left()))
+            self.culprits = prover.culprits(self._record, Effort(_NAMING_WORK, self._whole.seconds_left()))
         return prover.found

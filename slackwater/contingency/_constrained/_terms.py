@@ -88,7 +88,7 @@ def case_of(estate: Estate) -> Case:
     cut_off = all_down(sites_of.where(reach > NEVER), model.down)
     doom = _doom(terms, cut_off, packed(model.down.T))
     away = sites_of.items != estate.current[sites_of.owners()]
-    dislike = 8.0 * doom + 4 * away + risk_of(estate)[sites_of.items]
+    dislike = 16.0 * doom + 4 * away + risk_of(estate)[sites_of.items]
     return Case(estate, terms, rules, limited, reach, homely, doom, dislike, cut_off)
 
 

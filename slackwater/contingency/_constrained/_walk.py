@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...scheduling._compiling import entry as kernel
-from ...scheduling._compiling import inner
+from ...scheduling._compiling import inlined, inner
 from .._effort import Effort
 from .._model import UNDECIDED, Floats, Ints
 from ._board import READY, WORK, Board, keep, undo
@@ -87,7 +87,7 @@ def _wander(terms: Terms, homes: Board, desk: Desk, mover: Mover, walk: Walk, wo
         walk.dials[_PENALTY] = min(max(penalty, 0.01), 1e6)
 
 
-@inner
+@inlined
 def _troubled_scenario(mover: Mover, walk: Walk) -> int:
     """The scenario that the next move shall relieve, or -1 if it shall change sites."""
     scenarios = len(walk.scores)
@@ -99,7 +99,7 @@ def _troubled_scenario(mover: Mover, walk: Walk) -> int:
     return -1
 
 
-@inner
+@inlined
 def _score(terms: Terms, homes: Board, desk: Desk, walk: Walk, scenario: int) -> None:
     walk.trial[scenario, _COST] = respond(terms, homes, desk, scenario)
     walk.trial[scenario, _STRANDED], walk.trial[scenario, _TROUBLED] = desk.counts[STRANDED], desk.counts[TROUBLED]
@@ -114,7 +114,7 @@ def _energy(terms: Terms, dials: Floats, scores: Floats, scenario: int) -> float
     )
 
 
-@inner
+@inlined
 def _is_acceptable(terms: Terms, homes: Board, desk: Desk, walk: Walk, focus: int, heat: float) -> bool:
     """Price the move, first in the scenarios that it may help, and stop once it looks hopeless."""
     rise, opens = 0.0, False

@@ -63,7 +63,7 @@ def test_a_short_search_of_a_large_problem_beats_the_simple_methods(monkeypatch)
 
 COUNT_COMPILATIONS = """
 import sys, slackwater
-from benchmarks.contingency_problems import generated
+from benchmarks.contingency_problems import constrained, generated
 
 def compiled():
     modules = [module for name, module in sys.modules.items() if name.startswith("slackwater.contingency.")]
@@ -73,6 +73,9 @@ slackwater.warm_up("contingency")
 before = compiled()
 for size in [(1, 0, 0), (1, 1, 1), (30, 90, 0), (20, 70, 90)]:
     slackwater.solve(generated(*size))
+for size in [(1, 0, 0), (1, 1, 1), (8, 20, 0), (8, 20, 70)]:
+    for fields in (["capacity"], ["recovery_time", "loss"], ["capacity", "recovery_time", "keep_current"]):
+        slackwater.solve(constrained(generated(*size), fields, room=1.5))
 print(before, compiled())
 """
 

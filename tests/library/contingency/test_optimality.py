@@ -148,3 +148,31 @@ def test_many_tied_plans_do_not_stop_the_proof():
     )
     result = slackwater.solve(problem)
     assert (result["status"], result["objective"]) == ("optimal", near(60 * (10 + 0.005 * 40)))
+
+
+@settings(max_examples=150)
+@given(problems())
+def test_greedy_keeps_the_papers_guarantee_and_its_bound_says_as_much(problem):
+    for site in problem["sites"]:
+        site["setup_cost"] += 0.5
+    if (least := least_cost(problem)) is None:
+        return
+    most = max(sum(site["id"] in service["sites"] for service in problem["services"]) for site in problem["sites"])
+    alpha = sum(1 / count for count in range(1, max(most, 1) + 1))
+    beta = max(site["recourse_cost"] / site["setup_cost"] for site in problem["sites"])
+    result = slackwater.solve(problem, "greedy")
+    assert result["bound"] <= least * (1 + 1e-9)
+    assert result["objective"] <= (1 + beta) * alpha * result["bound"] * (1 + 1e-9)
+
+
+def test_the_guarantee_is_tight_in_the_ratio_of_the_costs():
+    # Greedy saves a trifle on the site that is sure to be lost.
+    problem = problem_of({"a": (99.99, 1), "b": (100, 700)}, {"mail": "ab"}, {"x": (1, "a")})
+    assert slackwater.solve(problem, "greedy")["objective"] / least_cost(problem) == pytest.approx(1 + 7, rel=1e-4)
+
+
+@pytest.mark.parametrize(("method", "bound"), [("greedy", 51), ("procedure_greedy", 51), ("procedure", 1)])
+def test_the_guarantee_bounds_recourse_that_no_standby_could_save(method, bound):
+    problem = problem_of({"a": (1, 0), "b": (1, 100, False)}, {"mail": "ab"}, {"x": (0.5, "a")})
+    result = slackwater.solve(problem, method)
+    assert (result["objective"], result["bound"]) == (51, bound)
