@@ -18,7 +18,7 @@ TABLES = {
     "small": [(10, 25, 10, 3), (20, 60, 20, 3), (30, 90, 30, 5), (40, 120, 40, 6)],
     "large": [(100, 400, 100, 5), (300, 3000, 300, 8)],
 }
-MOST_PEER_CELLS = 100_000  # links × scenarios; on more, HiGHS runs far past its limit
+MOST_PEER_CELLS = 10_000  # links × scenarios; on more, HiGHS runs far past its limit
 
 
 def shown(cost: float | None, bound: float | None, seconds: float) -> str:
