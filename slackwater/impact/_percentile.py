@@ -109,7 +109,7 @@ def _on_grid(cases: _Cases, harms: list[Harm], floor: float, ceiling: float) -> 
         origins = (least - fixed) / step - _MARGIN
     # The real part damps what lies beyond the grid, which would otherwise wrap round. Only the first half is read.
     rates = (_TAIL + 2j * np.pi * np.arange(points // 2 + 1)) / points
-    logs: Complexes = origins[:, None] * rates + (blur * rates) ** 2 / 2
+    logs = np.asarray(origins[:, None] * rates + (blur * rates) ** 2 / 2, np.complex128)
     for harm in harms:
         # An instance that costs more than the ceiling by itself matters only by the chance that there is none.
         each = np.expm1(-rates * (harm.penalty / step)) if harm.penalty <= affordable else np.full(1, -1 + 0j)
@@ -137,7 +137,7 @@ def _log_transform_of_running(counts: Floats, risks: Floats, each: Complexes) ->
         logs += count * _log1p(risk[:, None] * each)
     # Logarithms are dear, so small groups share one: that of the polynomial whose terms are the chances of each count.
     singles = np.repeat(risks[:, small], counts[small].astype(np.int64), axis=1)
-    powers = np.vander(1 + each, min(singles.shape[1], _SINGLES_AT_ONCE) + 1, increasing=True).T
+    powers = np.vander(1 + each, min(singles.shape[1], _SINGLES_AT_ONCE) + 1, increasing=True).T.copy()
     for first in range(0, singles.shape[1], _SINGLES_AT_ONCE):
         chances = np.zeros((len(risks), len(powers)))
         chances[:, 0] = 1.0
@@ -145,7 +145,8 @@ def _log_transform_of_running(counts: Floats, risks: Floats, each: Complexes) ->
             harmed = chances[:, :-1] * risk[:, None]
             chances[:, :-1] -= harmed
             chances[:, 1:] += harmed
-        values = chances @ powers
+        # Not a matrix product, which would wake threads for so little work.
+        values = np.einsum("dk,kr->dr", chances, powers.view(np.float64)).view(np.complex128)
         logs += np.log(np.maximum(abs(values), np.finfo(float).tiny)) + 1j * np.angle(values)
     return logs
 

@@ -123,4 +123,5 @@ def _chance_until(times: Floats, chances: Floats, moments: Floats) -> Floats:
     # Complex numbers sort by their real part first, so one search serves every row.
     rows = np.arange(len(times))[:, None]
     keys = (rows + 1j * np.take_along_axis(times, order, axis=1)).ravel()
-    return totals.ravel()[keys.searchsorted(rows + 1j * moments, side="right") + rows]
+    until: Floats = totals.ravel()[keys.searchsorted(rows + 1j * moments, side="right") + rows]
+    return until

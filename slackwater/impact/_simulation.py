@@ -18,8 +18,8 @@ from ._routes import Floats
 from ._steps import called
 from ._traffic import Estate, Traffic
 
-_EVENTS_IN_ALL = 12_000_000
-_EVENTS_PER_CHANGE = 400_000
+_EVENTS_IN_ALL = 10_000_000
+_EVENTS_PER_CHANGE = 200_000
 _FEWEST, _MOST = 30, 10_000  # replications, where the problem names no number
 _EVENTS_PER_LOOK = 256  # at the clock
 
