@@ -138,6 +138,6 @@ def _priced_out(model: Model, effort: float, budget: Budget) -> bool:
     """If nothing costs anything, a positive lower bound proves that there is no plan."""
     if budget.expired():
         return False
-    relaxation, proof = Relaxation(model.without_costs()), 1e-6
+    relaxation, proof = Relaxation(model.without_costs(), resources_only=True), 1e-6
     relaxation.ascend(1.0, int(min(300 * effort, 1e8 * effort / relaxation.step_work)), budget, enough=proof)
     return relaxation.value >= proof

@@ -166,6 +166,16 @@ class Model:
         edges[self.starts[option] + self.duration[option]] -= 1
         return edges[: self.horizon].cumsum() > 0
 
+    def exclusive_sets(self, options: Sequence[int]) -> list[list[int]]:
+        """Split options into sets of which only one runs at a time."""
+        rules = [self.rules[rule] for rule in sorted({rule for own in options for rule in self.rules_by_option[own]})]
+        exclusive = [rule.users for rule in rules if isinstance(rule, Resource) and rule.capacity == 1]
+        left, sets = set(options), []
+        while len(shared := max(map(left.intersection, exclusive), key=len, default=set())) > 1:
+            sets.append(sorted(shared))
+            left -= shared
+        return sets + [[option] for option in sorted(left)]
+
     def without_costs(self) -> "Model":
         return replace(self, cost=np.zeros(self.cost.shape))
 

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from ..impact._calls import Calls
+from ..impact._calls import Calls, RoutedHit
 from ..impact._curves import Downtime, penalty_curve, timing_curve
 from ..impact._outage import Outage
 from ..impact._problem import Change
@@ -24,7 +24,7 @@ def cost_curve(change: Change, downtime: Downtime, outage: Outage, calls: Calls,
     for hit in calls.hits(outage.causes):
         first_lag = math.floor(-hit.offsets[-1] - hit.durations[-1])
         lags = math.ceil(slots[-1] - hit.slack - hit.offsets[0]) - first_lag
-        if lags > _MOST_LAGS:
+        if lags > _MOST_LAGS or isinstance(hit, RoutedHit):
             curve += penalty_curve(hit, downtime, horizon)
         elif lags > 0:
             _expose(exposure[:lags], first_lag, hit.offsets, hit.durations, hit.slack, slots, chances)

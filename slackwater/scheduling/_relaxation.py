@@ -1,4 +1,4 @@
-"""A lower bound: put a price on each slot of each resource instead of a limit, and raise the prices where it pays.
+"""A lower bound: put a price on each slot of each rule instead of a limit, and raise the prices where it pays.
 
 The prices also tell how much any plan must lose by using a given start, which guides the search and shrinks the
 exact model.
@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .._kind import Budget
-from ._board import RESOURCES, TASKS, Rules, end_of, listed, rules_of
 from ._compiling import entry, wide
 from ._forest import Forest, cheapest, find_regrets, forest_of
+from ._holds import Holds, holds_of
 from ._model import Floats, Longs, Model
 
 _MEMORY = 0.9  # how much of its last direction the ascent keeps
@@ -23,9 +23,9 @@ _ROUNDING = 1e-13  # relative, in the sums from which the bound is a difference
 
 
 class Prices(NamedTuple):
-    """By resource and slot, but for `capacity`."""
+    """By row and slot, but for `volume`."""
 
-    capacity: Floats
+    volume: Floats  # by row: the sum of the sizes of `trial`
     best: Floats  # those that gave the best bound
     trial: Floats
     sums: Floats  # of `trial`, before each slot
@@ -39,13 +39,13 @@ class Bound:
 
 
 class Relaxation:
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, *, resources_only: bool = False) -> None:
         self._model, self._forest = model, forest_of(model)
-        no_starts = [starts[:0] for starts in model.starts]
-        self._rules = rules_of(model, no_starts, no_starts)
-        capacity = np.array([resource.capacity for resource in model.resources], np.float64)
-        best, trial, usage = np.zeros((3, len(capacity), model.horizon))
-        self._prices = Prices(capacity, best, trial, np.zeros((len(capacity), model.horizon + 1)), usage)
+        self._holds = holds_of(model, self._forest, resources_only=resources_only)
+        self._shares = np.array([1 / len(tasks) for tasks in model.carries])
+        rows = len(self._holds.capacity)
+        best, trial, usage = np.zeros((3, rows, model.horizon))
+        self._prices = Prices(np.zeros(rows), best, trial, np.zeros((rows, model.horizon + 1)), usage)
         self._values, self._scratch = np.empty((2, len(self._forest.start)))
         self._modes, self._states = np.zeros((2, len(model.tasks)), np.int64)
         self._step = 0.1
@@ -83,66 +83,70 @@ class Relaxation:
         return Bound(value, regrets)
 
     def _evaluate(self, step: float) -> float:
-        income = _move_prices(self._prices, step)
-        _charge(self._rules, self._forest, self._prices, self._values)
+        income = _move_prices(self._holds, self._prices, step)
+        _charge(self._model.cost, self._shares, self._forest, self._holds, self._prices, self._values)
         total = cheapest(self._forest, self._values, self._scratch, self._modes, self._states)
-        return total - income - _ROUNDING * income * math.sqrt(self._model.horizon)
+        return total - income - _ROUNDING * (income + float(self._prices.volume.sum())) * math.sqrt(self._model.horizon)
 
     def _blend(self, memory: float) -> float:
-        return _blend_usage(self._rules, self._forest, self._prices, self._modes, self._states, memory)
+        return _blend_usage(self._forest, self._holds, self._prices, self._modes, self._states, memory)
 
 
 @entry
-def _move_prices(prices: Prices, step: float) -> float:
+def _move_prices(holds: Holds, prices: Prices, step: float) -> float:
     """Set the trial prices one step from the best, and return what the whole capacity earns at them."""
     income = 0.0
-    for resource in range(len(prices.capacity)):
-        capacity, total = prices.capacity[resource], 0.0
+    for row in range(len(holds.capacity)):
+        capacity, lowest, total, volume = holds.capacity[row], holds.lowest_price[row], 0.0, 0.0
         for slot in range(prices.best.shape[1]):
-            price = max(0.0, prices.best[resource, slot] + step * (prices.usage[resource, slot] - capacity))
+            price = max(lowest, prices.best[row, slot] + step * (prices.usage[row, slot] - capacity))
             total += price
-            prices.trial[resource, slot], prices.sums[resource, slot + 1] = price, total
+            volume += abs(price)
+            prices.trial[row, slot], prices.sums[row, slot + 1] = price, total
+        prices.volume[row] = volume
         income += capacity * total
     return income
 
 
 @entry
-def _charge(rules: Rules, forest: Forest, prices: Prices, values: Floats) -> None:
-    """Give each state its share of its option's cost and of the price of the slots that it holds."""
+def _charge(cost: Floats, shares: Floats, forest: Forest, holds: Holds, prices: Prices, values: Floats) -> None:
+    """Give each state its share of its option's cost, and the price of the slots that it holds."""
+    horizon = cost.shape[1]
     for mode in range(len(forest.option)):
-        option = forest.option[mode]
         starts = forest.start[forest.first_state[mode] : forest.first_state[mode + 1]]
         own = values[forest.first_state[mode] : forest.first_state[mode + 1]]
-        share, cost = 1.0 / len(listed(rules, TASKS, option)), rules.cost[option]
-        duration, horizon = rules.duration[option], len(cost)
+        share, curve = shares[forest.option[mode]], cost[forest.option[mode]]
         for state in range(len(starts)):
-            own[state] = share * cost[np.uint64(starts[state])]
-        for resource in listed(rules, RESOURCES, option):
-            sums = prices.sums[resource]
-            if sums[horizon] > 0:
+            own[state] = share * curve[np.uint64(starts[state])]
+        for hold in range(holds.first[mode], holds.first[mode + 1]):
+            if prices.volume[holds.row[hold]] > 0:
+                sums, weight = prices.sums[holds.row[hold]], holds.weight[hold]
+                begins, ends = holds.begins[hold], holds.ends[hold]
                 for state in range(len(starts)):
-                    end = min(starts[state] + duration, horizon)
-                    own[state] += share * (sums[np.uint64(end)] - sums[np.uint64(starts[state])])
+                    first, end = max(starts[state] + begins, 0), min(starts[state] + ends, horizon)
+                    own[state] += weight * (sums[np.uint64(end)] - sums[np.uint64(first)])
 
 
 @entry
-def _blend_usage(rules: Rules, forest: Forest, prices: Prices, modes: Longs, states: Longs, memory: float) -> float:
+def _blend_usage(forest: Forest, holds: Holds, prices: Prices, modes: Longs, states: Longs, memory: float) -> float:
     """Mix the chosen states into the average usage, and return the squared length of the next direction."""
-    for resource in range(len(prices.capacity)):
-        for slot in range(prices.usage.shape[1]):
-            usage = prices.usage[resource, slot]
+    rows, horizon = prices.usage.shape
+    for row in range(rows):
+        for slot in range(horizon):
+            usage = prices.usage[row, slot]
             # Left to decay, it would reach the subnormal numbers, which are very slow.
-            prices.usage[resource, slot] = memory * usage if usage > 1e-9 else 0.0
+            prices.usage[row, slot] = memory * usage if abs(usage) > 1e-9 else 0.0
     for task in range(len(modes)):
-        option, start = forest.option[modes[task]], wide(forest.start[states[task]])
-        share = (1 - memory) / len(listed(rules, TASKS, option))
-        for resource in listed(rules, RESOURCES, option):
-            for slot in range(start, end_of(rules, option, start)):
-                prices.usage[resource, slot] += share
+        start = wide(forest.start[states[task]])
+        for hold in range(holds.first[modes[task]], holds.first[modes[task] + 1]):
+            row, weight = holds.row[hold], (1 - memory) * holds.weight[hold]
+            for slot in range(max(start + holds.begins[hold], 0), min(start + holds.ends[hold], horizon)):
+                prices.usage[row, slot] += weight
     norm = 0.0
-    for resource in range(len(prices.capacity)):
-        for slot in range(prices.usage.shape[1]):
-            excess = prices.usage[resource, slot] - prices.capacity[resource]
-            if excess > 0 or prices.best[resource, slot] > 0:
+    for row in range(rows):
+        capacity, lowest = holds.capacity[row], holds.lowest_price[row]
+        for slot in range(horizon):
+            excess = prices.usage[row, slot] - capacity
+            if excess > 0 or prices.best[row, slot] > lowest:
                 norm += excess * excess
     return norm

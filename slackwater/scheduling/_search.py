@@ -53,6 +53,11 @@ class Search:
         growth: Floats = self._walk.trouble - self._first_trouble
         return growth
 
+    @property
+    def plan(self) -> Plan:
+        """What the board shows."""
+        return self._board.start.copy()
+
     def forget_trouble(self, *, favour_long: bool) -> None:
         self._first_trouble = 1 + favour_long * self._head_start
         self._walk.trouble[:] = self._first_trouble
@@ -76,7 +81,7 @@ class Search:
                 return None
             burst_end = min(until, self._work + _BURST)
             _moves.move(self._rules, self._board, self._walk, self._board.start, 0.0, 0.0, burst_end)
-        return self._board.start.copy()
+        return self.plan
 
     def anneal(self, plan: Plan, hot: float, work: float, budget: Budget, cancelled: Event) -> Plan:
         """Cool from `hot` in that much work, or faster if time is short. The search must be new."""

@@ -16,6 +16,10 @@ from ._model import UNUSED, Floats, Longs, Model, Plan, Pool, Resource
 # The solver's tolerances are absolute, so it sees every problem with this much between the floor and the known plan.
 _COST_RANGE = 1e6
 _SECONDS_PER_ENTRY = 4e-6  # to load a model and to let go of it, which no time limit of the solver interrupts
+# For cost, the linear program does nearly all the work, and the solver's other preparations take longer than it.
+_LINEAR_PROGRAM_FIRST = (
+    "cp_model_probing_level: 0 symmetry_level: 0 max_presolve_iterations: 1 add_lp_constraints_lazily: false"
+)
 
 Entries = tuple[Longs, Longs, float]  # rows, columns and their one coefficient
 
@@ -55,10 +59,11 @@ def solve_timetable(model: Model, known: Plan | None, effort: float, budget: Bud
             program.add_hint(column, value)
     if (seconds := budget.remaining() - reserve) <= 0:
         return Answer()
+    emphasis = "" if known is None else _LINEAR_PROGRAM_FIRST
     solver = ortools.ModelSolverHelper("sat")
     solver.set_solver_specific_parameters(
         f"num_workers: 1 linearization_level: 2 catch_sigint_signal: false random_seed: {budget.seed} "
-        f"max_deterministic_time: {effort} max_time_in_seconds: {seconds}"
+        f"max_deterministic_time: {effort} max_time_in_seconds: {seconds} {emphasis}"
     )
     solver.solve(program)
     if not solver.has_solution():
@@ -131,19 +136,11 @@ class _Timetable:
             slots = np.flatnonzero(at_risk & reach)
             down = self._new_columns(len(slots))
             losses.append((slots, down, group.size))
-            for users in self._exclusive_sets(group.users):
+            # A row for a set is tighter than one for each of its users.
+            for users in model.exclusive_sets(group.users):
                 running = [self._running(user, 1) for user in users]
                 self._add_rows([*running, (slots, down, -1)], at_risk & reach, -np.inf, 0)
         self._add_rows(losses, at_risk, -np.inf, pool.spare)
-
-    def _exclusive_sets(self, users: Iterable[int]) -> list[list[int]]:
-        """Split options into sets of which only one runs at a time. A row for a set is tighter than one for each."""
-        left, sets = set(users), []
-        exclusive = [resource.users for resource in self._model.resources if resource.capacity == 1]
-        while len(shared := max(map(left.intersection, exclusive), key=len, default=set())) > 1:
-            sets.append(sorted(shared))
-            left -= shared
-        return sets + [[user] for user in sorted(left)]
 
     def _keep_order(self, first: int, then: int, gap: int) -> None:
         """For each start of `then`: not both `then` started by it, and `first` started too late for it."""

@@ -7,12 +7,15 @@ import random
 from hypothesis import strategies as st
 
 from tests.library.impact import instances
-from tests.library.impact.examples import small_problem
+from tests.library.impact.examples import branching_problem, small_problem
 
 
 def staffed_problem(seed):
-    """A small problem in which some changes name people, one of whom is called like an item."""
-    case, draw = small_problem(seed), random.Random(seed)
+    """A small problem in which some changes name people, one of whom is called like an item.
+
+    One in four has branches, running instances and move costs.
+    """
+    case, draw = (small_problem if seed % 4 else branching_problem)(seed, "changes"), random.Random(seed)
     for change in case["changes"]:
         change["people"] = draw.choices(["ann", "bo", "host0"], k=draw.choice([0, 0, 0, 1, 2]))
     return case
@@ -20,17 +23,6 @@ def staffed_problem(seed):
 
 def staffed_problems():
     return st.integers(0, 2**32).map(staffed_problem)
-
-
-def without(problem, dropped):
-    """The problem less some plain changes, and less the bundles that carry them or wait for them."""
-
-    def stays(change):
-        needed = [change["id"], *change.get("replaces", []), *(rule["change"] for rule in change.get("after", []))]
-        return not set(needed) & set(dropped)
-
-    changes = [change for change in problem["changes"] if stays(change)]
-    return {**problem, "changes": changes, "leave_out": False, "keep": []}
 
 
 class Judge:
