@@ -2,6 +2,7 @@
 
 import math
 import random
+from collections.abc import Collection
 from typing import Any
 
 _DAY = 96
@@ -60,6 +61,17 @@ def with_conflicts(problem: dict[str, Any], count: int, seed: int = 0) -> dict[s
     return problem | {key: problem[key] + rows for key, rows in more.items()} | {"leave_out": True}
 
 
+def without(problem: dict[str, Any], dropped: Collection[str]) -> dict[str, Any]:
+    """The problem less some plain changes, and less the bundles that carry them or wait for them."""
+
+    def stays(change: dict[str, Any]) -> bool:
+        needed = [change["id"], *change.get("replaces", []), *(rule["change"] for rule in change.get("after", []))]
+        return not set(needed) & set(dropped)
+
+    changes = [change for change in problem["changes"] if stays(change)]
+    return {**problem, "changes": changes, "leave_out": False, "keep": []}
+
+
 def _ids(rows: list[Any]) -> list[str]:
     return [row["id"] for row in rows]
 
@@ -80,7 +92,10 @@ def _process(draw: random.Random, key: str, flows: list[Any], horizon: int) -> d
 
 def _change(draw: random.Random, key: str, targets: list[str], teams: list[Any], horizon: int) -> dict[str, Any]:
     longest = draw.choice([6, 8, 10])
-    shapes = [[(1 + n) ** -3 for n in range(longest + 1)], [math.comb(longest, n) for n in range(longest + 1)]]
+    shapes: list[list[float]] = [
+        [(1 + n) ** -3 for n in range(longest + 1)],
+        [math.comb(longest, n) for n in range(longest + 1)],
+    ]
     weights = draw.choice(shapes)
     return {
         "id": key,

@@ -6,10 +6,10 @@ from collections import Counter
 import pytest
 
 import slackwater
-from benchmarks.changes_problems import generated, with_conflicts
+from benchmarks.changes_problems import generated, with_conflicts, without
 from slackwater.scheduling import _selection
 from tests.library.impact.examples import change, problem
-from tests.library.scheduling.brute_force import Judge, staffed_problem, without
+from tests.library.scheduling.brute_force import Judge, staffed_problem
 
 
 def solve(changes, *others, **fields):
