@@ -90,13 +90,14 @@ class Builder:
         return layout
 
     def secured(self, homes: Board, effort: Effort, manner: int) -> Layout | None:
-        """Answer the scenarios, after opening the standbys without which a vital service would be stranded."""
+        """Answer the scenarios, after opening on the board the standbys without which a vital service would be stranded."""
         case = self.case
         layout = self.answer(homes, effort, manner)
         while layout is not None and case.standbys and len(standbys := self._missing_standbys(homes, layout, effort)):
             homes.level[standbys] = READY
             wider = self.answer(homes, effort, manner)
             if wider is None or wider.stranding >= layout.stranding:
+                homes.level[standbys] = SPARE
                 break
             layout = wider
         return layout

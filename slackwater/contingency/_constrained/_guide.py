@@ -13,6 +13,7 @@ from .._tree import complete_plan
 from .._turns import Turns
 from ._building import Builder
 from ._layouts import Layout, Record
+from ._response import THRIFTILY
 from ._terms import ALWAYS, IF_OPEN, WEIGHT_OF_CERTAINTY, Case
 
 _MOST_REDUCED = 2000  # sites, with those that stand for a loss
@@ -48,6 +49,7 @@ class Guide:
         plan, sites = standing.plan, len(self._builder.case.rules)
         hints = Lists.of_lengths([*map(len, plan.activated)], np.concatenate([np.zeros(0, np.int64), *plan.activated]))
         homes = self._builder.house(plan.opened[:sites], effort)
+        self._builder.secured(homes, effort, THRIFTILY)
         return self._builder.answer_well(homes, effort, hints.where(hints.items < sites))
 
     def _start(self, effort: Effort) -> Standing | None:

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...scheduling._compiling import inner
+from ...scheduling._compiling import inlined, inner
 from .._model import UNDECIDED, Bits, Flags, Ints
 from ._board import BARRED, READY, SPARE, WAITING, Board, Market, fill, lift, place_waiting, put
 from ._building import Builder
-from ._response import DISPLACED, Desk
+from ._response import DISPLACED, STRANDED, Desk
 from ._terms import NEVER, Terms
 
 _MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
@@ -79,16 +79,18 @@ def change_sites(terms: Terms, homes: Board, mover: Mover) -> bool:
 
 @inner
 def relieve(terms: Terms, homes: Board, desk: Desk, mover: Mover) -> bool:
-    """For a service that finds no open site in the desk's scenario, change its normal site or make room for it."""
-    count, choosy = desk.counts[DISPLACED], draw(mover) < 0.7
-    first = int(draw(mover) * count)
-    service = desk.displaced[first]
-    for step in range(count * choosy):
-        service = desk.displaced[(first + step) % count]
-        if desk.board.at[service] < 0 or desk.board.level[desk.board.at[service]] != READY:
-            break
+    """For a service in trouble in the desk's scenario, open a site, change its normal site, or make room for it."""
+    service = _troubled_service(terms, desk, mover)
     site = _other_open_site(homes, mover, service)
-    if site >= 0 and homes.head[site] >= 0 and desk.board.level[site] == READY and draw(mover) < 0.4:
+    if site < 0 or not mover.rehomes or draw(mover) < 0.1:
+        site = _any_of(mover, homes.start, homes.sites, service)
+        if homes.level[site] != SPARE:
+            return False
+        homes.level[site] = READY
+        if mover.rehomes and draw(mover) < 0.5:
+            _rehome(homes, service, site)
+        return _finish(homes, mover)
+    if homes.head[site] >= 0 and desk.board.level[site] == READY and draw(mover) < 0.4:
         for _ in range(20):
             service = _any_of(mover, terms.services_at.start, terms.services_at.items, site)
             if homes.at[service] == site:
@@ -98,6 +100,19 @@ def relieve(terms: Terms, homes: Board, desk: Desk, mover: Mover) -> bool:
         return False
     _rehome(homes, service, site)
     return _finish(homes, mover)
+
+
+@inlined
+def _troubled_service(terms: Terms, desk: Desk, mover: Mover) -> int:
+    """A displaced service: most often one that found no open site, and if possible a stranded vital one."""
+    count, choosy = desk.counts[DISPLACED], draw(mover)
+    first, vital = int(draw(mover) * count), desk.counts[STRANDED] > 0 and choosy < 0.4
+    for step in range(count if choosy < 0.7 else 0):
+        service = desk.displaced[(first + step) % count]
+        site = desk.board.at[service]
+        if (site < 0 and terms.loss[service] == np.inf) if vital else (site < 0 or desk.board.level[site] != READY):
+            return int(service)
+    return int(desk.displaced[first])
 
 
 @inner

@@ -15,7 +15,7 @@ from ._terms import NEVER
 from ._walk import anneal
 
 # Without a time limit: work for each entry of the program, and the least and the most in all.
-_UNTIMED, _LEAST_UNTIMED, _MOST_UNTIMED = 1e4, 2e8, 6e9
+_UNTIMED, _LEAST_UNTIMED, _MOST_UNTIMED = 1e4, 2e8, 4e9
 _UNTIMED_EXACT = 6e9
 _FIRST_TURN = 2e3  # work for each entry
 # The most entries with which CP-SAT is of use to `auto`, with packing and without, and the most that fit in memory.

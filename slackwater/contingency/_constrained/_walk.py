@@ -70,7 +70,7 @@ def _wander(terms: Terms, homes: Board, desk: Desk, mover: Mover, walk: Walk, wo
         _accept(terms, homes, walk)
     while homes.counts[WORK] + desk.board.counts[WORK] < work:
         homes.counts[WORK] += 4 * len(homes.level) + 6 * len(terms.weight) + 100
-        focus = _troubled_scenario(mover, walk)
+        focus = _troubled_scenario(terms, mover, walk)
         if focus >= 0:
             respond(terms, homes, desk, focus)
             moved = relieve(terms, homes, desk, mover)
@@ -88,13 +88,15 @@ def _wander(terms: Terms, homes: Board, desk: Desk, mover: Mover, walk: Walk, wo
 
 
 @inlined
-def _troubled_scenario(mover: Mover, walk: Walk) -> int:
+def _troubled_scenario(terms: Terms, mover: Mover, walk: Walk) -> int:
     """The scenario that the next move shall relieve, or -1 if it shall change sites."""
     scenarios = len(walk.scores)
-    if mover.rehomes and draw(mover) < 0.7:
-        first = int(draw(mover) * scenarios)
+    if draw(mover) < (0.7 if mover.rehomes else 0.2):
+        first, urgent = int(draw(mover) * scenarios), draw(mover) < 0.5
+        strands, exceeds = urgent and walk.rank[0, 0] > walk.dials[_UNAVOIDABLE], urgent and walk.rank[0, 1] > 0
+        column, limit = (_STRANDED, 0.0) if strands else (_COST, terms.cap) if exceeds else (_TROUBLED, 0.0)
         for step in range(scenarios):
-            if walk.scores[(first + step) % scenarios, _TROUBLED]:
+            if walk.scores[(first + step) % scenarios, column] > limit:
                 return (first + step) % scenarios
     return -1
 
