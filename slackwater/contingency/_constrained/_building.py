@@ -90,7 +90,7 @@ class Builder:
         return layout
 
     def secured(self, homes: Board, effort: Effort, manner: int) -> Layout | None:
-        """Answer the scenarios, after opening on the board the standbys without which a vital service would be stranded."""
+        """Answer the scenarios, after opening on the board the standbys that vital services need."""
         case = self.case
         layout = self.answer(homes, effort, manner)
         while layout is not None and case.standbys and len(standbys := self._missing_standbys(homes, layout, effort)):

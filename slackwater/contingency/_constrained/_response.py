@@ -29,6 +29,7 @@ from ._terms import ALWAYS, Case, Terms
 # How an answer is found: by the paper's two rules, or greedily and then without the sites that do not pay.
 BY_LIST, GREEDILY, THRIFTILY = range(3)
 DISPLACED, STRANDED, TROUBLED, _SHORT = range(4)
+_ACTIVATED: Any = np.int64(ACTIVATED)
 _ONE = np.uint64(1)
 _trailing_zeros: Any = numbers.trailing_zeros
 
@@ -87,7 +88,7 @@ def _respond_in_order(terms: Terms, homes: Board, desk: Desk, scenario: int, ord
     board = desk.board
     _set_sites(terms, homes, desk, scenario)
     _displace(terms, homes, desk, scenario, order)
-    fill(board, Market(terms.recourse, terms.loss, np.int64(ACTIVATED), desk.manner == BY_LIST))
+    fill(board, Market(terms.recourse, terms.loss, _ACTIVATED, desk.manner == BY_LIST))
     for place in range(desk.hints.start[scenario], desk.hints.start[scenario + 1]):
         if desk.hints.items[place] >= 0:
             board.chosen[board.counts[CHOSEN]] = desk.hints.items[place]

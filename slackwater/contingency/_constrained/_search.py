@@ -56,8 +56,9 @@ class Search:
             if guide.promising and effort.progress() < 0.8:
                 self._follow(guide, effort, 0.7)
             if provable and effort.progress() < 0.8:
-                self._prove(effort.part(8 * work, 0.6), packing=True)
-            self._anneal(record.layout, effort.part(work, 1 if effort.progress() > 0.5 else 0.6))
+                self._prove(effort.part(8 * work, 0.3 if crowded else 0.6), packing=True)
+            self._anneal(record.layout, effort.part(work, 0.6), lenient=True)
+            self._anneal(record.layout, effort.part(work / 2, 1 if effort.progress() > 0.8 else 0.5))
 
     def exactly(self, effort: Effort) -> None:
         effort = effort if effort.timed else effort.part(_UNTIMED_EXACT)
@@ -93,9 +94,9 @@ class Search:
             homes = self._builder.house(self._builder.case.rules != CLOSED, effort)
             self._record.offer(self._builder.answer_well(homes, effort))
 
-    def _anneal(self, start: Layout | None, effort: Effort, heat: float = 1) -> None:
+    def _anneal(self, start: Layout | None, effort: Effort, heat: float = 1, lenient: bool = False) -> None:
         if start is not None and not self._record.settled and not effort.spent():
-            self._record.offer(anneal(self._builder, start, effort, self._random, heat))
+            self._record.offer(anneal(self._builder, start, effort, self._random, heat, lenient))
 
     def _follow(self, guide: Guide, effort: Effort, share: float) -> None:
         guided = guide.follow(effort.part(share=share))

@@ -1,6 +1,7 @@
 """Simulated annealing over the open sites and the normal ones, each scenario answered greedily.
 
-No move may strand more vital services. The cap may be passed for a while, at a penalty that grows until it is kept.
+The cap may be passed for a while, at a penalty that grows until it is kept. A strict walk never strands more vital
+services. A lenient one treats them like the cap, which lets it close a site and repair the damage step by step.
 """
 
 import math
@@ -17,12 +18,13 @@ from ._building import Builder
 from ._layouts import Layout
 from ._moves import Mover, change_sites, draw, relieve
 from ._response import STRANDED, TROUBLED, Desk, respond
-from ._terms import Grades, Terms
+from ._terms import WEIGHT_OF_CERTAINTY, Grades, Terms
 
 _HOT, _COLD = 0.15, 0.005  # temperatures, as shares of what a plan costs for each open site
+_FINE_RATE = 1.003
 _STEP = 2_000_000  # work between two looks at the clock
 _COST, _STRANDED, _TROUBLED = range(3)
-_TEMPERATURE, _PENALTY, _NUDGE, _UNAVOIDABLE = range(4)
+_TEMPERATURE, _PENALTY, _NUDGE, _UNAVOIDABLE, _FINE, _FINE_UNIT = range(6)
 
 
 class Walk(NamedTuple):
@@ -36,7 +38,7 @@ class Walk(NamedTuple):
 
 
 def anneal(
-    builder: Builder, start: Layout, effort: Effort, random: np.random.Generator, heat: float = 1
+    builder: Builder, start: Layout, effort: Effort, random: np.random.Generator, heat: float = 1, lenient: bool = False
 ) -> Layout | None:
     """Heat the layout and let it cool over the effort given. Returns the best one seen."""
     case, terms = builder.case, builder.case.terms
@@ -47,12 +49,13 @@ def anneal(
         scores=np.zeros((len(terms.weight), 3)),
         trial=np.zeros((len(terms.weight), 3)),
         level=homes.level.copy(),
-        dials=np.array([0, 0.3, nudge, case.unavoidable()], np.float64),
+        dials=np.array([0, 0.3, nudge, case.unavoidable(), lenient, 0], np.float64),
         rank=np.full((2, 3), math.inf),
         best_level=homes.level.copy(),
         best_homes=homes.at.copy(),
     )
-    scale = heat * start.cost / max(1, np.count_nonzero(start.opened))
+    scale = heat * start.cost / max(1, int(start.opened.sum()))
+    walk.dials[_FINE_UNIT] = start.cost / max(1, int(start.opened.sum())) / WEIGHT_OF_CERTAINTY
     movable = mover.rehomes or (case.rules == UNDECIDED).any()
     while True:
         walk.dials[_TEMPERATURE] = scale * _HOT * (_COLD / _HOT) ** effort.progress()
@@ -85,6 +88,9 @@ def _wander(terms: Terms, homes: Board, desk: Desk, mover: Mover, walk: Walk, wo
                 homes.level[site] = walk.level[site]
         penalty = walk.dials[_PENALTY] * (1.01 if walk.rank[0, 1] else 0.99)
         walk.dials[_PENALTY] = min(max(penalty, 0.01), 1e6)
+        if walk.dials[_FINE]:
+            fine = walk.dials[_FINE] * (_FINE_RATE if walk.rank[0, 0] > walk.rank[1, 0] else 1 / _FINE_RATE)
+            walk.dials[_FINE] = min(max(fine, 0.01), 1e6)
 
 
 @inlined
@@ -111,9 +117,9 @@ def _score(terms: Terms, homes: Board, desk: Desk, walk: Walk, scenario: int) ->
 def _energy(terms: Terms, dials: Floats, scores: Floats, scenario: int) -> float:
     cost = scores[scenario, _COST]
     nudged = cost + dials[_NUDGE] * scores[scenario, _TROUBLED]
-    return float(
-        terms.probability[scenario] * nudged + dials[_PENALTY] * (nudged - terms.cap if cost > terms.cap else 0)
-    )
+    penalty = dials[_PENALTY] * (nudged - terms.cap if cost > terms.cap else 0)
+    fine = dials[_FINE] * dials[_FINE_UNIT] * terms.weight[scenario] * scores[scenario, _STRANDED]
+    return float(terms.probability[scenario] * nudged + penalty + fine)
 
 
 @inlined
@@ -125,10 +131,11 @@ def _is_acceptable(terms: Terms, homes: Board, desk: Desk, walk: Walk, focus: in
         rise += change * terms.setup[site]
         opens |= change > 0
     stranding = hope = stranding_hope = 0.0
+    strict = walk.dials[_FINE] == 0
     for scenario in range(len(terms.weight)):
         if opens or scenario == focus:
             hope += _energy(terms, walk.dials, walk.scores, scenario)
-            stranding_hope += terms.weight[scenario] * walk.scores[scenario, _STRANDED]
+            stranding_hope += strict * terms.weight[scenario] * walk.scores[scenario, _STRANDED]
     avoidable = walk.rank[0, 0] - walk.dials[_UNAVOIDABLE]
     for turn in range(2 * len(terms.weight)):
         scenario = turn % len(terms.weight)
@@ -141,9 +148,10 @@ def _is_acceptable(terms: Terms, homes: Board, desk: Desk, walk: Walk, focus: in
         _score(terms, homes, desk, walk, scenario)
         before = _energy(terms, walk.dials, walk.scores, scenario)
         rise += _energy(terms, walk.dials, walk.trial, scenario) - before
-        stranding += terms.weight[scenario] * (walk.trial[scenario, _STRANDED] - walk.scores[scenario, _STRANDED])
+        weight = strict * terms.weight[scenario]
+        stranding += weight * (walk.trial[scenario, _STRANDED] - walk.scores[scenario, _STRANDED])
         hope -= hopeful * before
-        stranding_hope -= hopeful * terms.weight[scenario] * walk.scores[scenario, _STRANDED]
+        stranding_hope -= hopeful * weight * walk.scores[scenario, _STRANDED]
         if scenario == focus and stranding >= 0 and rise >= 0 and heat < 2 * walk.dials[_TEMPERATURE]:
             return False  # Most moves that do nothing for their own scenario are not worth pricing in the others.
     return stranding < 0 or (stranding == 0 and rise <= heat)

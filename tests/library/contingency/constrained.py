@@ -5,25 +5,25 @@ import itertools
 import json
 import math
 import random
-from fractions import Fraction
+from collections import Counter
+from decimal import Decimal
 
 from .reference import near, subsets
 
 FIELDS = ["capacity", "closed", "in_advance", "keep_current", "standbys", "recovery_time", "loss", "max_scenario_cost"]
 
 
+@functools.cache
 def exact(number):
-    return Fraction(str(number))
+    return Decimal(str(number))
 
 
 def fits(problem, places):
     """Whether the services at these sites, in the problem's order and None where stranded, keep every capacity."""
-    return all(
-        sum(exact(s.get("size", 1)) for s, at in zip(problem["services"], places, strict=True) if at == site["id"])
-        <= exact(site["capacity"])
-        for site in problem["sites"]
-        if "capacity" in site
-    )
+    loads = Counter()
+    for service, site in zip(problem["services"], places, strict=True):
+        loads[site] += exact(service.get("size", 1))
+    return all(loads[site["id"]] <= exact(site["capacity"]) for site in problem["sites"] if "capacity" in site)
 
 
 def may_open(problem, opened, homes):
@@ -51,8 +51,9 @@ def refuges(problem, service, opened, down):
 
 def price(problem, opened, places):
     """How many services without a loss are stranded, and the scenario's cost."""
+    used = set(places) - opened
     stranded = [service for service, at in zip(problem["services"], places, strict=True) if at is None]
-    costs = [site["recourse_cost"] for site in problem["sites"] if site["id"] in places and site["id"] not in opened]
+    costs = [site["recourse_cost"] for site in problem["sites"] if site["id"] in used]
     return sum("loss" not in s for s in stranded), math.fsum(costs + [s.get("loss", 0) for s in stranded])
 
 

@@ -54,13 +54,14 @@ def test_each_bound_is_honest_by_itself(part):
 
 
 @pytest.mark.parametrize("fields", [ALL, [*ALL, "keep_current"], ["recovery_time", "loss"]], ids=" ".join)
-def test_annealing_alone_comes_close_to_the_proved_optimum(fields):
+@pytest.mark.parametrize("lenient", [False, True])
+def test_annealing_alone_comes_close_to_the_proved_optimum(fields, lenient):
     problem = constrained(generated(10, 30, 10, fewest=3, most=6), fields)
     best = slackwater.solve(problem, "exact")
     builder, record = poor_start(problem)
     assert best["status"] == "optimal"
     assert record.layout.cost > 1.05 * best["objective"] or record.layout.stranding > check(problem, best)
-    layout = anneal(builder, record.layout, Effort(5e7), np.random.default_rng(0))
+    layout = anneal(builder, record.layout, Effort(5e7), np.random.default_rng(0), lenient=lenient)
     assert (layout.stranding, layout.cost) == (check(problem, best), pytest.approx(best["objective"], rel=0.02))
 
 
