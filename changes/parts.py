@@ -1,10 +1,13 @@
 """What this app adds to the back office."""
 
+from datetime import timedelta
+
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from changes import actions, panels, reports
-from changes.models import Change, Schedule, Window
+from changes import panels, reports
+from changes.actions import edits
+from changes.models import ApprovalPolicy, Change, Schedule, Window
 from core import registry, roles
 from core.registry import Grants, Menu, MenuEntry, Panel, RunKind
 
@@ -27,15 +30,31 @@ registry.run_kinds["changes"] = RunKind(
     page=Schedule.page_of,
     time_limit=10,
 )
-registry.follow_ups += [(Change, actions.change_saved), (Window, actions.window_saved)]
+registry.follow_ups += [
+    (Change, edits.change_saved),
+    (Window, edits.window_saved),
+    (ApprovalPolicy, edits.settle_votes),
+]
+registry.listeners.append(("site.lost", edits.site_lost))
+registry.chores["changes.watch.watch"] = timedelta(minutes=1)
 registry.demos.append("changes.demo.generate")
-registry.enum_names |= {"ChangeStatus": "changes.models.Change.Status", "WindowKind": "changes.models.Window.Kind"}
+registry.enum_names |= {
+    "ChangeStatus": "changes.models.Change.Status",
+    "ChangeType": "changes.models.Change.Type",
+    "ChangeOutcome": "changes.models.Change.Outcome",
+    "BundleStatus": "changes.models.Bundle.Status",
+    "WindowKind": "changes.models.Window.Kind",
+}
 registry.grants["changes"] = Grants(
-    views=dict.fromkeys(("change", "window", "impactcost", "schedule"), roles.READERS),
-    edits=dict.fromkeys(("change", "window"), roles.EDITORS),
+    views=dict.fromkeys(
+        ("change", "window", "worktype", "approvalpolicy", "impactcost", "bundle", "schedule"), roles.READERS
+    ),
+    # Policies are the administrator's, since whoever edits them could do without approval.
+    edits=dict.fromkeys(("change", "window", "worktype"), roles.EDITORS),
     may={
         "price_change": (*roles.EDITORS, roles.APPROVER),
         "plan_change": roles.EDITORS,
+        "approve_change": (roles.MANAGER, roles.APPROVER),
         "approve_schedule": (roles.MANAGER, roles.APPROVER),
     },
 )
@@ -45,13 +64,23 @@ registry.menus.append(
         20,
         [
             MenuEntry(_("Changes"), "construction", "admin:changes_change_changelist", "changes.view_change"),
+            MenuEntry(_("Change calendar"), "calendar_month", "admin:changes_calendar", "changes.view_change"),
             MenuEntry(_("Impact costs"), "payments", "admin:changes_impactcost_changelist", "changes.view_impactcost"),
-            MenuEntry(_("Schedules"), "calendar_month", "admin:changes_schedule_changelist", "changes.view_schedule"),
+            MenuEntry(_("Bundles"), "merge", "admin:changes_bundle_changelist", "changes.view_bundle"),
+            MenuEntry(_("Schedules"), "event_available", "admin:changes_schedule_changelist", "changes.view_schedule"),
             MenuEntry(_("Windows and freezes"), "ac_unit", "admin:changes_window_changelist", "changes.view_window"),
+            MenuEntry(_("Types of work"), "category", "admin:changes_worktype_changelist", "changes.view_worktype"),
+            MenuEntry(
+                _("Approval policies"),
+                "gavel",
+                "admin:changes_approvalpolicy_changelist",
+                "changes.view_approvalpolicy",
+            ),
         ],
     )
 )
 registry.panels += [
+    Panel("changes/panel_votes.html", 8, "changes.approve_change", panels.votes),
     Panel("changes/panel_schedule.html", 10, "changes.view_schedule", panels.schedule),
     Panel("changes/panel_impact.html", 30, "changes.view_impactcost", panels.impact),
 ]

@@ -1,36 +1,59 @@
 """What a price or a planned start depends on, as digests that show whether it still holds."""
 
+from datetime import datetime
+from typing import Any
+
 from django.db.models import Prefetch, Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from changes.models import Change, Schedule, Window
+from changes.models import Bundle, Change, Schedule, Window
 from cmdb.models import Item, Pool, Process, ProcessStep, Relation
 from core.digests import digest
 from core.models import Team
 
 
 def with_links(changes: QuerySet[Change]) -> QuerySet[Change]:
-    items = Item.objects.only("name", "item_class")
-    return changes.select_related("team").prefetch_related(Prefetch("items", items), "after")
+    items = Item.objects.only("name", "item_class", "site")
+    return changes.select_related("team", "assignee").prefetch_related(Prefetch("items", items), "after")
 
 
 def terms_of(change: Change) -> str:
     """Everything about a change that its price or its place depends on; not its title, say."""
-    times = (change.earliest, change.deadline, change.pinned_start)
-    amounts = (change.failure_percent, change.wait_cost, change.late_cost, change.overrun_cost)
+    return digest(_work_of(change), change.assignee_id, _second(change.pinned_start), float(change.move_cost))
+
+
+def substance_of(change: Change) -> str:
+    """What votes are given for: the work, its description, and the time that is asked for until one is booked."""
+    asked = change.pinned_start or (None if change.planned_start else change.requested_start)
+    unbooked = _second(asked) if _second(asked) != _second(change.planned_start) else None
+    # A browser sends line ends in its own way.
     return digest(
-        sorted(item.pk for item in change.items.all()),
-        sorted(first.pk for first in change.after.all()),
-        change.team_id,
-        (change.duration_minutes, change.downtime_minutes, change.rollback_minutes),
-        [time and int(time.timestamp()) for time in times],  # a form drops fractions of a second
-        [float(amount) for amount in amounts],
+        _work_of(change), change.title, change.description.split(), unbooked, bool(unbooked and change.pinned_start)
     )
 
 
 def state_of(change: Change) -> str:
-    return digest(terms_of(change), change.status, change.planned_start and change.planned_start.timestamp())
+    """Votes may come and go under a proposal, since it books changes that are not yet approved too."""
+    stage = "waiting" if change.status in Change.WAITING else change.status
+    return digest(terms_of(change), stage, _second(change.planned_start), _second(change.planned_end))
+
+
+def _work_of(change: Change) -> list[Any]:
+    amounts = (change.failure_percent, change.wait_cost, change.late_cost, change.overrun_cost)
+    return [
+        sorted(item.pk for item in change.items.all()),
+        sorted(first.pk for first in change.after.all()),
+        (change.type, change.team_id, change.work_type_id, change.learn_downtime, change.duration_minutes),
+        (change.best_minutes, change.downtime_minutes, change.worst_minutes, change.rollback_minutes),
+        (_second(change.earliest), _second(change.deadline)),
+        [float(amount) for amount in amounts],
+    ]
+
+
+def _second(moment: datetime | None) -> int | None:
+    """A form drops fractions of a second."""
+    return int(moment.timestamp()) if moment else None
 
 
 def surroundings(changes: QuerySet[Change]) -> dict[str, str]:
@@ -50,7 +73,7 @@ def surroundings(changes: QuerySet[Change]) -> dict[str, str]:
         "teams": [Team.objects.filter(changes__in=changes).values_list("id", "change_capacity")],
         "windows": [
             Window.objects.values_list(
-                "id", "kind", "weekdays", "opens", "closes", "time_zone", "starts_at", "ends_at"
+                "id", "kind", "weekdays", "opens", "closes", "time_zone", "starts_at", "ends_at", "binds_emergencies"
             ),
             Window.items.through.objects.values_list("window", "item"),
             Window.item_classes.through.objects.values_list("window", "itemclass"),
@@ -61,7 +84,7 @@ def surroundings(changes: QuerySet[Change]) -> dict[str, str]:
 
 def concerned_by(schedule: Schedule) -> QuerySet[Change]:
     """The changes that it was planned with, and any others that now have a start."""
-    placed = Q(status__in=[Change.Status.SCHEDULED, Change.Status.STARTED])
+    placed = Q(status=Change.Status.STARTED) | Q(status__in=Change.WAITING, planned_start__isnull=False)
     return with_links(Change.objects.filter(Q(pk__in=schedule.assumptions["changes"]) | placed).order_by("id"))
 
 
@@ -73,6 +96,8 @@ def why_stale(schedule: Schedule) -> str | None:
             return _("%s has changed since it was planned.") % change.number
         if starts.get(change.pk, now) < now and starts[change.pk] not in (change.planned_start, change.pinned_start):
             return _("The start proposed for %s has passed.") % change.number
+    if schedule.entries.exclude(bundle=None).exclude(bundle__status=Bundle.Status.ACCEPTED).exists():
+        return _("One of its bundles has been dismissed.")
     causes = {
         "estate": _("The estate has changed since it was planned."),
         "processes": _("A business process has changed since it was planned."),

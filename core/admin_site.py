@@ -2,13 +2,26 @@
 
 from typing import Any
 
-from django.http import HttpRequest
+from django.contrib.admin.views.autocomplete import AutocompleteJsonView
+from django.contrib.auth import get_user_model
+from django.http import HttpRequest, HttpResponseBase
 from django.template.response import TemplateResponse
 from django.urls import reverse
 from django.utils.translation import gettext as _
 from unfold.sites import UnfoldAdminSite
 
 from core import registry
+
+
+class _Choices(AutocompleteJsonView):
+    source_field: Any
+
+    def has_perm(self, request: HttpRequest, obj: Any = None) -> bool:
+        """Whoever may edit a row may look up a user's name for it, though not open the account."""
+        owner = self.source_field.model._meta
+        naming = self.model_admin.model is get_user_model() and owner.app_label != "core"
+        may_edit = request.user.has_perm(f"{owner.app_label}.change_{owner.model_name}")
+        return super().has_perm(request, obj) or (naming and may_edit)
 
 
 class BackOffice(UnfoldAdminSite):
@@ -18,6 +31,9 @@ class BackOffice(UnfoldAdminSite):
 
     def has_permission(self, request: HttpRequest) -> bool:
         return request.user.is_active
+
+    def autocomplete_view(self, request: HttpRequest) -> HttpResponseBase:
+        return _Choices.as_view(admin_site=self)(request)
 
     def index(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> TemplateResponse:
         panels = [
@@ -41,4 +57,9 @@ def navigation(request: HttpRequest) -> list[dict[str, Any]]:
             if request.user.has_perm(entry.permission)
         ]
         groups.append({"title": menu.title, "items": items})
+    # Unfold would mark every entry whose address begins this page's.
+    entries = [entry for group in groups[1:] for entry in group["items"]]
+    here = max((entry["link"] for entry in entries if request.path.startswith(entry["link"])), key=len, default="")
+    for entry in entries:
+        entry["active"] = entry["link"] == here
     return groups

@@ -37,6 +37,15 @@ def moment(when: datetime | None) -> str:
     return dateformat.format(local, "D j M, H:i" if abs(when - timezone.now()).days < 180 else "D j M Y, H:i")
 
 
+def span(start: datetime, end: datetime) -> str:
+    within_a_day = end - start < timedelta(hours=12)
+    return (
+        f"{moment(start)}–{dateformat.format(timezone.localtime(end), 'H:i')}"
+        if within_a_day
+        else f"{moment(start)} – {moment(end)}"
+    )
+
+
 def listing(names: Iterable[object], most: int = 5) -> str:
     texts = [str(name) for name in names]
     if len(texts) <= most:

@@ -10,7 +10,8 @@ from django.db.models import Count, F, Max, Min, Q
 from django.utils import timezone
 
 import slackwater
-from changes.models import Change, ImpactCost, Schedule
+from changes.approvals import Tally
+from changes.models import Bundle, Change, ImpactCost, Schedule
 from changes.planning.problem import OpenChanges
 from cmdb.models import Demand, Item, Pool, Process, ProcessStep, Site
 from continuity.models import Plan, Scenario, Service
@@ -65,7 +66,7 @@ def assert_valid(rows):
 def test_the_company_is_whole_and_valid(generate):
     now = generate(*MIDWEEK)
 
-    sizes = {Item: 120, Site: 12, Process: 18, Change: 40, Agent: 20, Ticket: 2150, Service: 60, Scenario: 15}
+    sizes = {Item: 120, Site: 12, Process: 18, Change: 56, Agent: 20, Ticket: 2150, Service: 60, Scenario: 15}
     assert {model: model.objects.count() for model in sizes} == sizes
     statuses = Counter(Ticket.objects.values_list("status", flat=True))
     assert statuses == {"resolved": 2000, "new": 102, "queued": 30, "started": 12, "paused": 6}
@@ -91,7 +92,7 @@ def test_the_company_is_whole_and_valid(generate):
     first = Ticket.objects.earliest("opened_at")
     assert first.number == "INC-0001"
     assert Ticket.objects.create(title="Next", customer=first.customer).number == "INC-2151"
-    assert Change.objects.create(title="Next", duration_minutes=30).number == "RFC-0041"
+    assert Change.objects.create(title="Next", duration_minutes=30).number == "RFC-0057"
 
 
 @pytest.mark.parametrize("moment", AWKWARD_MOMENTS)
@@ -105,10 +106,12 @@ def test_all_four_runs_have_work_to_do_at_any_moment(generate, moment):
         slot = changes.timeline.slot_of(change.requested_start)
         assert any(opens <= slot < closes for opens, closes in changes.entries[number].get("windows", [[0, slot + 1]]))
     assert first_run("impact").warnings == []
-    assert ImpactCost.objects.exclude(cheapest_start=None).count() == 40
+    assert ImpactCost.objects.exclude(cheapest_start=None).count() == 42
+    assert Bundle.objects.count() == 2
+    assert all(Tally(change).met for change in Change.objects.filter(status="approved"))
     assert first_run("changes").warnings == []
     schedule = Schedule.objects.get()
-    assert schedule.entries.count() == 40
+    assert schedule.entries.count() == 42
     assert schedule.entries.filter(reason__contains="to fit with the other changes").count() >= 3
     assert 0.1 < schedule.cost / schedule.baseline_cost < 0.6
 

@@ -1,5 +1,5 @@
 """Changes, their costs and their schedules in the admin."""
 
-from . import requests, results
+from . import changes, results, rules
 
-__all__ = ["requests", "results"]
+__all__ = ["changes", "results", "rules"]

@@ -1,24 +1,19 @@
-"""What runs produce: impact costs and schedules."""
+"""What runs produce: impact costs, bundles and schedules."""
 
 from typing import Any
 
 from django.contrib import admin
 from django.db.models import QuerySet
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.utils.translation import gettext_lazy as _
 
-from changes import actions
-from changes.charts import cost_chart
-from changes.models import Change, ImpactCost, Schedule
-from changes.terms import terms_of, why_stale
+from changes.actions import schedules
+from changes.models import Bundle, Change, ImpactCost, Schedule
+from changes.terms import why_stale
 from core import wording
 from core.admin import columns
 from core.admin.base import ResultAdmin
 from core.admin.proposals import ProposalAdmin
-
-
-def impact_context(impact: ImpactCost) -> dict[str, Any]:
-    return {"impact": impact, "chart": cost_chart(impact), "outdated": impact.terms != terms_of(impact.change)}
 
 
 @admin.register(ImpactCost)
@@ -27,33 +22,63 @@ class ImpactCostAdmin(ResultAdmin):
         "What each waiting change is expected to cost the business, alone, at its intended and its cheapest start."
     )
     run_kinds = ["impact"]
-    overview_template = "changes/impact_page.html"
-    list_display = ["change", "start", "intended", "cheapest_start", "cheapest", "hits"]
+    list_display = ["change", "start", "intended", "bad_day", "cheapest_start", "cheapest", "hits"]
     search_fields = ["change__number", "change__title"]
     intended = columns.money("cost", _("Cost then"))
+    bad_day = columns.money("p95", _("95th percentile"))
     cheapest = columns.money("cheapest_cost", _("Cost then"))
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[ImpactCost]:
-        costs = super().get_queryset(request).filter(change__status__in=Change.WAITING)
+        costs = super().get_queryset(request).filter(change__status__in=Change.PRICED)
         return costs.select_related("change").defer("costs")
 
     @admin.display(description=_("Processes hit"))
     def hits(self, impact: ImpactCost) -> str:
         return wording.listing((hit["process"] for hit in impact.processes), 1)
 
-    def overview(self, request: HttpRequest, row: ImpactCost) -> dict[str, Any]:
-        return impact_context(row)
+    def change_view(self, request: HttpRequest, object_id: str, *args: Any, **options: Any) -> HttpResponse:
+        return HttpResponseRedirect(self.row_or_404(request, object_id).change.get_absolute_url())
+
+
+@admin.register(Bundle)
+class BundleAdmin(ResultAdmin):
+    intro = _(
+        "Changes to the same item that would cost less in one outage. They are suggested whenever changes are priced."
+    )
+    run_kinds = ["impact"]
+    row_actions = [schedules.accept, schedules.dismiss]
+    overview_template = "changes/bundle.html"
+    list_display = ["__str__", "members", "state", "saves"]
+    list_filter = ["status"]
+    members = columns.names("changes", _("Changes"), 4)
+    state = columns.status()
+    saves = columns.money("saving", _("Saving"), sortable=False)
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Bundle]:
+        return super().get_queryset(request).prefetch_related("changes")
+
+    def overview(self, request: HttpRequest, row: Bundle) -> dict[str, Any]:
+        return {"members": row.changes.select_related("team", "impact").prefetch_related("items").order_by("id")}
 
 
 @admin.register(Schedule)
 class ScheduleAdmin(ProposalAdmin):
     intro = _("A schedule gives every waiting change a start. It is in force only once someone has approved it.")
     run_kinds = ["changes"]
-    row_actions = [actions.approve, actions.reject]
+    row_actions = [schedules.approve, schedules.reject]
     overview_template = "changes/schedule.html"
 
     def overview(self, request: HttpRequest, row: Schedule) -> dict[str, Any]:
+        entries = list(row.entries.select_related("change__team"))
+        moved, new = [one for one in entries if one.moved], [one for one in entries if not one.previous_start]
+        changes = Change.objects.in_bulk([one["change"] for one in row.left_out])
         return super().overview(request, row) | {
-            "entries": row.entries.select_related("change__team"),
+            "entries": entries,
+            "moved": moved,
+            "saved_by_moving": sum(entry.saving for entry in moved),
+            "price_of_moving": sum(entry.move_cost for entry in moved),
+            "new": len(new),
+            "staying": len(entries) - len(moved) - len(new),
+            "left_out": [one | {"change": changes.get(one["change"])} for one in row.left_out],
             "outdated": why_stale(row) if row.status == Schedule.Status.PROPOSED else None,
         }

@@ -1,21 +1,29 @@
-"""The demo's windows, its freeze and its RFCs. The tables count days from today."""
+"""The demo's windows, its freeze, its policies and its RFCs. The tables count days from today."""
 
 from datetime import UTC, date, datetime, time, timedelta
 
 from django.utils import timezone
 
-from changes.models import Change, Window
+from changes.models import ApprovalPolicy, Change, Window, WorkType
+from changes.terms import substance_of, with_links
 from cmdb.models import Item, ItemClass
 from core.demo.tables import SOURCE, Row, by_name, create, first_numbers, link, pick, read, split
-from core.models import Team, User
+from core.models import Approval, Team, User
 
 FREEZE = "Security audit freeze"
 FREEZE_DAYS = (8, 10)
 FROZEN_CLASSES = ("Network", "Database", "Middleware")
 LATEST_START = time(22)
 OVERRUN_COST = 400
+POLICIES = (
+    {"name": "Peer check", "types": ["normal", "emergency"], "required": 1},
+    {"name": "Costly changes", "types": ["standard", "normal"], "from_cost": 50_000, "required": 2},
+)
 _AS_WRITTEN = (
     "title",
+    "type",
+    "best_minutes",
+    "worst_minutes",
     "duration_minutes",
     "downtime_minutes",
     "failure_percent",
@@ -30,19 +38,65 @@ def generate() -> None:
     windows = _create_windows(today)
     rows = read(__name__, "changes")
     items, teams = by_name(Item), by_name(Team)
-    requesters = User.objects.in_bulk(["manager", "integration"], field_name="username")
+    users = User.objects.in_bulk(field_name="username")
+    work_types = create(WorkType, [{"name": name} for name in sorted({row["work_type"] for row in rows} - {""})])
+    earlier = read(__name__, "outcomes")
+    numbers = first_numbers("changes_change_number", "RFC", len(rows) + len(earlier))
     changes: dict[str, Change] = {}
-    for row, number in zip(rows, first_numbers("changes_change_number", "RFC", len(rows)), strict=True):
+    for row, number in zip(rows, numbers, strict=False):
         classes = {items[name].item_class_id for name in split(row["items"])}
         rules = [window for window, covered in windows.items() if covered & classes]
         firsts = [changes[title] for title in split(row["after"])]
         change = changes[row["title"]] = _change(row, today, rules, firsts)
-        change.number, change.team = number, teams[row["team"]]
+        change.number, change.team, change.work_type = number, teams[row["team"]], work_types.get(row["work_type"])
         # The online team's release pipeline files its own RFCs.
-        change.requested_by = requesters.get("integration" if row["team"] == "Online" else "manager")
+        change.requested_by = users.get("integration" if row["team"] == "Online" else "manager")
     Change.objects.bulk_create(changes.values())
     link(Change.items, ((changes[row["title"]], items[name]) for row in rows for name in split(row["items"])))
     link(Change.after, ((changes[row["title"]], changes[title]) for row in rows for title in split(row["after"])))
+    _approve([changes[row["title"]] for row in rows if not row["waiting"]], users)
+    done = [_finished(row, today) for row in earlier]
+    for change, row, number in zip(done, earlier, numbers[len(rows) :], strict=True):
+        change.number, change.team, change.work_type = number, teams[row["team"]], work_types[row["work_type"]]
+        change.requested_by = users.get("manager")
+    Change.objects.bulk_create(done)
+    link(Change.items, ((change, items[row["items"]]) for change, row in zip(done, earlier, strict=True)))
+    _vote([(change, users.get("approver")) for change in done])
+
+
+def _approve(changes: list[Change], users: dict[str, User]) -> None:
+    create(ApprovalPolicy, POLICIES)
+    _vote([(change, users.get("approver")) for change in changes if change.type != Change.Type.STANDARD])
+    _vote([(changes[0], users.get("admin"))])  # the costly one
+    stored = list(with_links(Change.objects.all()))
+    for change in stored:
+        change.voted_terms = substance_of(change)
+        change.status = Change.Status.APPROVED if change in changes else Change.Status.REQUESTED
+    Change.objects.bulk_update(stored, ["voted_terms", "status"])
+
+
+def _vote(voters: list[tuple[Change, User | None]]) -> None:
+    approved = Approval.Decision.APPROVED
+    Approval.objects.bulk_create(
+        Approval(subject=change, user=user, decision=approved) for change, user in voters if user
+    )
+
+
+def _finished(row: Row, today: date) -> Change:
+    day, hour = row["started"].split()
+    start, work = _moment(today, int(day), time.fromisoformat(hour)), int(row["duration_minutes"])
+    over = int(row["actual_downtime_minutes"]) - int(row["downtime_minutes"])
+    return Change(
+        source=SOURCE,
+        status=Change.Status.REVIEWED if int(day) < -3 else Change.Status.DONE,
+        planned_start=start,
+        planned_end=start + timedelta(minutes=work),
+        started_at=start,
+        finished_at=start + timedelta(minutes=work + over),
+        **pick(
+            row, "title", "duration_minutes", "downtime_minutes", "actual_downtime_minutes", "outcome", "closing_notes"
+        ),
+    )
 
 
 def _create_windows(today: date) -> dict[Window, set[int]]:

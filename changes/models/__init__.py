@@ -1,5 +1,17 @@
-from .requests import Change
+from .bundles import Bundle
+from .policies import ApprovalPolicy
+from .requests import BOOKINGS, Change, WorkType
 from .results import ImpactCost, Schedule, ScheduleEntry
 from .windows import Window
 
-__all__ = ["Change", "ImpactCost", "Schedule", "ScheduleEntry", "Window"]
+__all__ = [
+    "BOOKINGS",
+    "ApprovalPolicy",
+    "Bundle",
+    "Change",
+    "ImpactCost",
+    "Schedule",
+    "ScheduleEntry",
+    "Window",
+    "WorkType",
+]

@@ -16,6 +16,8 @@ from core.models import Named, fields
 from core.models.base import rule
 from core.models.tracking import track_links, tracked
 
+from .requests import BOOKINGS, Change
+
 DAY_CODES = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 DAY_CHOICES = [(code, WEEKDAYS[number]) for number, code in enumerate(DAY_CODES)]
 
@@ -26,7 +28,7 @@ class Window(Named):
         MAINTENANCE = "maintenance", _("Maintenance window")
         FREEZE = "freeze", _("Freeze")
 
-    edit_locks = ("changes.schedule",)  # the lock under which a schedule is approved
+    edit_locks = (BOOKINGS,)
 
     kind = models.CharField(
         max_length=12,
@@ -49,6 +51,9 @@ class Window(Named):
     time_zone = models.CharField(max_length=64, default=fields.installation_zone, validators=[fields.validate_zone])
     starts_at = fields.moment(_("from"), null=True, blank=True)
     ends_at = fields.moment(_("until"), null=True, blank=True)
+    binds_emergencies = models.BooleanField(
+        _("holds for emergencies too"), default=False, help_text=_("Otherwise emergency changes pass it by.")
+    )
 
     class Meta(Named.Meta):
         verbose_name = _("window or freeze")
@@ -63,6 +68,9 @@ class Window(Named):
                 _("Give either weekdays with an opening and a closing time, or only from and until."),
             ),
         ]
+
+    def binds(self, change: Change, item: Item) -> bool:
+        return self.covers(item) and (self.binds_emergencies or not change.is_emergency)
 
     def covers(self, item: Item) -> bool:
         items, classes = self._scope

@@ -1,85 +1,80 @@
-"""The run kind `impact`: what each waiting change costs at every start."""
+"""The run kind `impact`: what each change costs at every start, and which would cost less together."""
 
-from datetime import timedelta
 from typing import Any
 
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from changes.models import Change, ImpactCost
-from changes.terms import terms_of
+from changes.models import BOOKINGS, Change, ImpactCost
+from changes.terms import terms_of, with_links
+from cmdb.planning.timeline import Timeline
 from core import wording
 from core.locking import lock
 from core.runs.snapshot import Snapshot
 
-from .problem import OpenChanges
+from . import bundles
+from .pricing import Pricing, days_around, store
 
 
 class ImpactSnapshot(Snapshot):
     def read(self) -> dict[str, Any]:
-        self.changes = changes = OpenChanges(timezone.now())
-        timeline = changes.timeline
-        waiting = {number: change for number, change in changes.rows.items() if change.status in Change.WAITING}
-        self.obstacles = {number: obstacle for number in waiting if (obstacle := changes.obstacle(number))}
-        # A change that cannot be placed is still priced, with no start allowed.
-        entries: list[dict[str, Any]] = [
-            changes.entries[number] | ({"pinned": None, "windows": []} if number in self.obstacles else {})
-            for number in waiting
+        self.changes = list(with_links(Change.objects.filter(status__in=Change.PRICED).order_by("id")))
+        self.pricing = pricing = Pricing(self.changes, Timeline.from_moment(timezone.now()))
+        self.candidates = bundles.candidates([one for one in self.changes if one.number not in pricing.obstacles])
+        pricing.problem["changes"] += [
+            pricing.maker.of(members, key) | {"replaces": [change.number for change in members]}
+            for key, members in self.candidates.items()
         ]
-        at = {
-            number: timeline.slot_of(start)
-            for number, change in waiting.items()
-            if (start := change.intended_start) and timeline.origin <= start < timeline.end
-        }
-        problem = changes.problem("impact", entries) | {"at": at}
-        self.warnings += changes.warnings
+        self.warnings += pricing.warnings.values()
         self.warnings += [
             _("%(change)s has no possible start, because %(reason)s.") % {"change": number, "reason": reason}
-            for number, reason in self.obstacles.items()
+            for number, reason in pricing.obstacles.items()
         ]
-        return problem
+        return pricing.problem
 
     def record(self, result: dict[str, Any]) -> list[str]:
-        lock("impact costs")
+        lock(BOOKINGS)
         if ImpactCost.objects.filter(run__started_at__gt=self.run.started_at).exists():
             return [_("A later run has priced the changes meanwhile, and its prices stand.")]
-        costs = [self._cost(self.changes.rows[number], priced) for number, priced in result["changes"].items()]
-        not_deleted = Change.objects.filter(pk__in=[cost.change_id for cost in costs]).order_by("id")
-        remaining = set(not_deleted.select_for_update(no_key=True).values_list("id", flat=True))
-        fields = [field.name for field in ImpactCost._meta.fields if field.name not in ("id", "change")]
-        ImpactCost.objects.bulk_create(
-            [cost for cost in costs if cost.change_id in remaining],
-            batch_size=100,
-            update_conflicts=True,
-            unique_fields=["change"],
-            update_fields=fields,
-        )
-        return _summary(costs)
+        costs = [self.pricing.cost(change, result["changes"][change.number]) for change in self.changes]
+        for cost in costs:
+            cost.run = self.run
+        remaining = set(Change.objects.filter(pk__in=[change.pk for change in self.changes]))
+        wanted = remaining - self._priced_better()
+        store([cost for cost in costs if cost.change in wanted])
+        suggestions = [one for one in bundles.best_of(self._suggestions(result)) if remaining >= set(one.changes)]
+        bundles.store(suggestions)
+        return _summary(costs, suggestions)
 
-    def _cost(self, change: Change, priced: dict[str, Any]) -> ImpactCost:
-        timeline, cheapest = self.changes.timeline, priced["cheapest"]
-        processes = [{"process": name, **hit} for name, hit in priced["processes"].items()]
-        return ImpactCost(
-            change=change,
-            run=self.run,
-            terms=terms_of(change),
-            first_start=timeline.origin,
-            slot_minutes=timeline.slot // timedelta(minutes=1),
-            costs=[round(cost, 4) for cost in priced["costs"]],
-            allowed=priced["allowed"],
-            cheapest_start=None if cheapest is None else timeline.moment(cheapest),
-            cheapest_cost=None if cheapest is None else priced["costs"][cheapest],
-            start=timeline.moment(priced["start"]),
-            cost=priced["costs"][priced["start"]],
-            timing_cost=priced["timing_cost"],
-            processes=sorted(processes, key=lambda hit: -hit["cost"]),
-            down=priced["down"],
-            weakened=priced["weakened"],
-        )
+    def _priced_better(self) -> set[Change]:
+        """By an edit since this run began, or around a start beyond the days that this run has priced."""
+        quotes = ImpactCost.objects.filter(run=None).values_list("change", "terms", "priced_at")
+        stored = {key: (terms, priced_at) for key, terms, priced_at in quotes}
+        return {
+            change
+            for change in self.changes
+            if change.pk in stored
+            and (
+                stored[change.pk][1] > self.pricing.now
+                or (days_around(change).origin > timezone.now() and stored[change.pk][0] == terms_of(change))
+            )
+        }
+
+    def _suggestions(self, result: dict[str, Any]) -> list[bundles.Suggestion]:
+        cheapest = {
+            key: (self.pricing.timeline.moment(slot), priced["costs"][slot])
+            for key, priced in result["changes"].items()
+            if (slot := priced["cheapest"]) is not None
+        }
+        return [
+            bundles.Suggestion(members, *cheapest[key], sum(cheapest[change.number][1] for change in members))
+            for key, members in self.candidates.items()
+            if key in cheapest
+        ]
 
 
-def _summary(costs: list[ImpactCost]) -> list[str]:
+def _summary(costs: list[ImpactCost], suggestions: list[bundles.Suggestion]) -> list[str]:
     if not costs:
         return [_("No change is waiting, so there is nothing to price.")]
     heading = ngettext(
@@ -93,4 +88,9 @@ def _summary(costs: list[ImpactCost]) -> list[str]:
             sum(cost.cost if cost.cheapest_cost is None else cost.cheapest_cost for cost in costs)
         ),
     }
-    return [heading]
+    bundling = ngettext(
+        "%(count)d bundle of changes to the same item would save %(saving)s more.",
+        "%(count)d bundles of changes to the same items would save %(saving)s more.",
+        len(suggestions),
+    ) % {"count": len(suggestions), "saving": wording.money(sum(one.cost_apart - one.cost for one in suggestions))}
+    return [heading, bundling] if suggestions else [heading]

@@ -1,168 +1,193 @@
-"""Open changes and their surroundings, in the slots and ids of the decision library."""
+"""All open changes together: what may move, what holds what, and what waits for what."""
 
-from collections import Counter
-from collections.abc import Iterable
-from datetime import datetime, timedelta
-from typing import Any
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from datetime import datetime
 
-from django.conf import settings
 from django.utils.translation import gettext as _
 
-from changes.models import Change
+from changes.conflicts.bookings import Span, held
+from changes.kinship import parents_and_children
+from changes.models import Bundle, Change
 from changes.terms import with_links
-from cmdb.planning.demand import forecast
-from cmdb.planning.estate import read_items, read_processes
 from cmdb.planning.timeline import Timeline
-from core import wording
 
-from .windows import Windows
+from .bundles import accepted_bundles
+from .entries import Entries, Entry
 
 
 class OpenChanges:
-    """`entries` has every open change alone; `problem` makes a problem of any of them."""
+    """`entries` has each change and bundle that can be placed; `obstacles` says why the other changes cannot."""
 
     def __init__(self, now: datetime) -> None:
         self.now = now
         self.timeline = Timeline.from_moment(now)
-        self.warnings: list[str] = []
-        changes = with_links(Change.objects.filter(status__in=Change.OPEN).order_by("id"))
+        changes = list(with_links(Change.objects.filter(status__in=Change.OPEN).order_by("id")))
         self.rows = {change.number: change for change in changes}
-        self._without_notice: set[str] = set()
-        self._windows = Windows(self.timeline, max((change.duration for change in changes), default=timedelta()))
+        self.bundles = accepted_bundles(changes)
+        self.ties: dict[str, str] = {}  # what each id in `holds` stands for
+        self._maker = Entries(now, self.timeline, changes)
+        self._begun = {change.bundle_id for change in changes if change.started_at} - {None}
+        self._kin = parents_and_children({item.pk for change in changes for item in change.items.all()})
+        self._set_aside: set[str] = set()
         self._make_entries()
 
-    def problem(self, kind: str, entries: list[dict[str, Any]]) -> dict[str, Any]:
-        processes = read_processes(self.timeline)
-        for process, entry in processes.items():
-            demand = forecast(process, self.timeline)
-            entry["demand"] = demand.arrivals
-            if demand.warning:
-                self.warnings.append(demand.warning)
-        teams = {change.team.name: change.team.change_capacity for change in self.rows.values() if change.team}
-        return {
-            "kind": kind,
-            "horizon": self.timeline.horizon,
-            "items": read_items(self.timeline),
-            "processes": list(processes.values()),
-            "teams": [{"id": name, "capacity": capacity} for name, capacity in teams.items()],
-            "changes": entries,
-        }
+    def under_way(self, change: Change) -> bool:
+        return bool(change.started_at) or change.bundle_id in self._begun
 
-    def fixed_start(self, change: Change) -> datetime | None:
-        """The start that planning may not move: begun, pinned, or approved and about to begin."""
-        if change.started_at:
-            return change.started_at
-        held = change.number not in self._without_notice
-        imminent = held and change.planned_start and change.planned_start < self._notice_ends(change)
-        start = change.pinned_start or (change.planned_start if imminent else None)
-        return start if start and start + change.duration > self.now else None
-
-    def obstacle(self, number: str) -> str | None:
-        """Why a change cannot be placed in this period whatever the others do."""
-        change = self.rows[number]
-        wanted = self.fixed_start(change) or change.earliest
-        if wanted and wanted > self.timeline.moment(self.timeline.horizon - 1):
-            return _("it starts after the %d days that are planned") % settings.PLANNING_DAYS
-        if self.fixed_start(change):
+    def fixed(self, change: Change) -> Span | None:
+        """The span that planning may not move: begun, pinned, or booked and about to begin."""
+        span = held(change, self.now)
+        if span is None or span[1] <= self.now:
             return None
-        if change.pinned_start:
-            return _("its pinned start has passed")
-        if change.deadline and change.deadline < self.timeline.moment(self.timeline.first_slot_from(self.now)):
-            return _("its latest start has passed")
-        entry = self.entries[number]
-        if entry["earliest"] > entry.get("deadline", entry["earliest"]):
-            return (
-                _("starts are %d minutes apart, and none lies between its earliest and latest") % settings.SLOT_MINUTES
-            )
-        if not self._can_start(entry, entry["earliest"]):
-            return _("no window is open, and free of freezes, between its earliest and latest start")
-        return None
+        if self.under_way(change) or change.pinned_start:
+            return span
+        # A schedule could not give back a start that is between two slots, or after the last.
+        unreachable = span[0] >= self.timeline.end or self.timeline.moment(self.timeline.slot_of(span[0])) != span[0]
+        stays = unreachable or span[0] < self._maker.notice_ends(change)
+        return span if stays and change.number not in self._maker.without_notice else None
 
-    def waive_notice(self, numbers: Iterable[str]) -> bool:
-        """Let these start at once, or move though they are about to start. Returns whether that frees any."""
+    def carried_by(self, key: str) -> tuple[Bundle | None, list[Change]]:
+        return self.bundles[key] if key in self.bundles else (None, [self.rows[key]])
+
+    def most_important_first(self) -> list[str]:
+        def rank(change: Change) -> tuple[bool, ...]:
+            pinned, booked = bool(change.pinned_start), bool(change.planned_start)
+            return self.under_way(change), pinned and booked, pinned, change.is_emergency, booked
+
+        ranked = [change for change in self.rows.values() if change.number in self.entries and any(rank(change))]
+        return [change.number for change in sorted(ranked, key=rank, reverse=True)]
+
+    def make_room(self, dropped: Iterable[str], involved: Iterable[str]) -> bool:
+        """After a schedule has left changes out. Returns whether another try could differ.
+
+        Those involved may start at once, or move though they are about to start. Failing that, a pinned change
+        that has its start keeps it, so the others must keep clear of it.
+        """
         before = self.entries
-        self._without_notice.update(numbers)
+        for key in involved:
+            self._maker.without_notice.update(change.number for change in self.carried_by(key)[1])
         self._make_entries()
+        if self.entries == before:
+            self._set_aside.update(
+                key for key in dropped if self.rows[key].pinned_start and self.rows[key].planned_start
+            )
+            self._make_entries()
         return self.entries != before
 
-    def _notice_ends(self, change: Change) -> datetime:
-        """Notice gives people time to approve and prepare, but must not cost a change its last chance."""
-        hours = 0 if change.number in self._without_notice else settings.CHANGE_NOTICE_HOURS
-        return self.now + timedelta(hours=hours)
-
     def _make_entries(self) -> None:
-        self.entries = {number: self._entry(change) for number, change in self.rows.items()}
+        fixed = {number: span for number, change in self.rows.items() if (span := self.fixed(change))}
+        shared_slots = self._shared_slots(fixed)
+        kept_clear = [(self.timeline.moment(slot), self.timeline.moment(slot + 1)) for slot in shared_slots.values()]
+        self._maker.windows.keep_clear([*kept_clear, *(fixed[number] for number in self._set_aside)])
+        entries = {number: self._maker.of([change], number, fixed.get(number)) for number, change in self.rows.items()}
+        self.obstacles = self._obstacles(entries, fixed)
+        self.entries = {key: entry for key, entry in entries.items() if key not in {*self.obstacles, *self._set_aside}}
+        for number, entry in self.entries.items():
+            entry["after"] = [{"change": first} for first in self._firsts(self.rows[number]) if first in self.entries]
+            self._wait_for_those_set_aside(self.rows[number], entry, fixed)
+        self._add_bundles(fixed)
+        for key, entry in self.entries.items():
+            changes = self.carried_by(key)[1]
+            if "pinned" in entry:
+                entry["duration"] -= changes[0].number in shared_slots
+            else:
+                self._price_a_move(changes, entry)
+        self._add_holds()
         self._accept_what_has_started()
+
+    def _shared_slots(self, fixed: dict[str, Span]) -> dict[str, int]:
+        """The last slot of each fixed change in which another begins once it has ended. That one gets the slot."""
+        starts = defaultdict(list)
+        for start, _end in fixed.values():
+            starts[self.timeline.slot_of(start)].append(start)
+        last_slots = {number: self.timeline.first_slot_from(end) - 1 for number, (_start, end) in fixed.items()}
+        return {
+            number: slot
+            for number, slot in last_slots.items()
+            if any(start >= fixed[number][1] for start in starts[slot])
+        }
+
+    def _firsts(self, change: Change) -> list[str]:
+        unfinished = (*Change.OPEN, *Change.UNSUBMITTED)
+        return [] if self.under_way(change) else [one.number for one in change.after.all() if one.status in unfinished]
+
+    def _obstacles(self, entries: dict[str, Entry], fixed: dict[str, Span]) -> dict[str, str]:
+        obstacles = {}
+        for number, change in self.rows.items():
+            start = fixed[number][0] if number in fixed else None
+            if reason := self._maker.why_no_start(change, entries[number], start):
+                obstacles[number] = reason
+            elif number not in fixed and not set(self._firsts(change)) <= set(self.rows):
+                obstacles[number] = _("it waits for a change that has not been submitted")
+        while held_up := [
+            number
+            for number, change in self.rows.items()
+            if number not in obstacles and number not in fixed and not obstacles.keys().isdisjoint(self._firsts(change))
+        ]:
+            obstacles |= dict.fromkeys(held_up, _("it waits for a change that is left out"))
+        return obstacles
+
+    def _wait_for_those_set_aside(self, change: Change, entry: Entry, fixed: dict[str, Span]) -> None:
+        for first in self._set_aside.intersection(self._firsts(change)):
+            entry["earliest"] = max(entry.get("earliest", 0), self.timeline.first_slot_from(fixed[first][1]))
+
+    def _add_bundles(self, fixed: dict[str, Span]) -> None:
+        for key, (bundle, changes) in self.bundles.items():
+            numbers = [change.number for change in changes]
+            spans = [fixed.get(number) for number in numbers]
+            booked = all(change.bundle_id == bundle.pk for change in changes)
+            if self.entries.keys() >= set(numbers) and ((all(spans) and booked) or not any(spans)):
+                self.entries[key] = self._maker.of(changes, key, spans[0]) | {"replaces": numbers}
+                for number in numbers:
+                    self.entries[number].pop("pinned", None)
+
+    def _price_a_move(self, changes: Sequence[Change], entry: Entry) -> None:
+        announced = [(start, change) for change in changes if (start := change.planned_start) and start >= self.now]
+        if announced:
+            entry["move_cost"] = sum(float(change.move_cost) for _start, change in announced)
+            slot = self.timeline.slot_of(announced[0][0])
+            if {start for start, _change in announced} == {self.timeline.moment(slot)} and slot < self.timeline.horizon:
+                entry["announced"] = slot
+
+    def _add_holds(self) -> None:
+        """A person works on one change at a time, and so does a parent with its child, unless both are pinned."""
+        users: dict[int, list[str]] = defaultdict(list)
+        names = {}
+        for key, entry in self.entries.items():
+            changes = self.carried_by(key)[1]
+            people = {f"@{change.assignee}": str(change.assignee) for change in changes if change.assignee}
+            self.ties |= {tie: _("%s can work on one change at a time.") % name for tie, name in people.items()}
+            entry["people"] = list(people)
+            for item in {item for change in changes for item in change.items.all()}:
+                users[item.pk].append(key)
+                names[item.pk] = item.name
+        for parent, child in sorted(self._kin):
+            if len(keys := list(dict.fromkeys([*users[parent], *users[child]]))) > 1 and users[parent] and users[child]:
+                movable = [key for key in keys if "pinned" not in self.entries[key]]
+                words = {"parent": names[parent], "child": names[child]}
+                for pin in [key for key in keys if key not in movable] or [""]:
+                    tie = f"{names[parent]} → {names[child]} {pin}".strip()
+                    self.ties[tie] = _("%(parent)s depends on %(child)s, so they are not changed at once.") % words
+                    for key in filter(None, [*movable, pin]):
+                        self.entries[key]["people"].append(tie)
 
     def _accept_what_has_started(self) -> None:
         """Work under way is a fact even where it breaks a rule, and must not make all planning impossible.
 
-        So the change that runs longest holds the items of them all, and a team counts only as many as it may run.
+        So the change that runs longest holds what they all do, and a team counts only as many as it may run.
         """
-        started = [change for change in self.rows.values() if change.started_at]
-        started.sort(key=lambda change: -self.entries[change.number]["duration"])
-        held = list(dict.fromkeys(item for change in started for item in self.entries[change.number]["items"]))
-        running: Counter[int] = Counter()
-        for change in started:
-            entry = self.entries[change.number]
-            entry["items"], held = held, []
-            if change.team:
-                running[change.team.pk] += 1
-                if running[change.team.pk] > change.team.change_capacity:
+        started = [change for change in self.rows.values() if self.under_way(change) and change.number in self.entries]
+        entries = sorted((self.entries[change.number] for change in started), key=lambda entry: -entry["duration"])
+        for field in ("items", "people"):
+            everything = list(dict.fromkeys(name for entry in entries for name in entry[field]))
+            for entry in entries:
+                entry[field], everything = everything, []
+        running: Counter[str] = Counter()
+        for entry in entries:
+            # Its outage is no longer a choice.
+            entry |= {"downtime": [[0, 1.0]], "wait_cost": 0.0}
+            if team := self.rows[entry["id"]].team:
+                running[team.name] += 1
+                if running[team.name] > team.change_capacity:
                     del entry["team"]
-
-    def _entry(self, change: Change) -> dict[str, Any]:
-        timeline = self.timeline
-        hours_a_slot = timeline.slot / timedelta(hours=1)
-        entry: dict[str, Any] = {
-            "id": change.number,
-            "items": [item.name for item in change.items.all()],
-            "downtime": self._downtime(change),
-            "duration": timeline.first_slot_from(timeline.origin + change.duration),
-            "wait_cost": float(change.wait_cost) * hours_a_slot,
-            "overrun_cost": float(change.overrun_cost) * hours_a_slot,
-        }
-        if change.team:
-            entry["team"] = change.team.name
-        if change.deadline:
-            entry["deadline"] = max(0, timeline.slot_of(change.deadline))
-            entry["late_cost"] = float(change.late_cost) * hours_a_slot
-        if (windows := self._windows.starts(change, entry["duration"])) is not None:
-            entry["windows"] = windows
-
-        if start := self.fixed_start(change):
-            entry["pinned"] = max(0, timeline.slot_of(start))
-            entry["duration"] = max(1, timeline.first_slot_from(start + change.duration) - entry["pinned"])
-            if change.started_at:
-                # Its outage is no longer a choice; it only holds its items and its team.
-                entry |= {"downtime": [[0, 1.0]], "wait_cost": 0.0}
-            return entry
-
-        def earliest(bound: datetime) -> int:
-            return timeline.first_slot_from(max(bound, change.earliest or bound))
-
-        with_notice = earliest(self._notice_ends(change))
-        entry["earliest"] = with_notice if self._can_start(entry, with_notice) else earliest(self.now)
-        return entry
-
-    def _can_start(self, entry: dict[str, Any], earliest: int) -> bool:
-        """Whether its deadline and windows leave it a slot from `earliest` on."""
-        horizon = self.timeline.horizon
-        last = min(entry.get("deadline", horizon), horizon - 1)
-        spans = entry.get("windows", [[0, horizon]])
-        return any(max(opens, earliest) <= min(last, closes - 1) for opens, closes in spans)
-
-    def _downtime(self, change: Change) -> list[list[float]]:
-        planned = self.timeline.slots_in(timedelta(minutes=change.downtime_minutes))
-        failure = float(change.failure_percent) / 100 if change.rollback_minutes else 0.0
-        failed = planned + self.timeline.slots_in(timedelta(minutes=change.rollback_minutes))
-        return [[slots, chance] for slots, chance in ((planned, 1 - failure), (failed, failure)) if chance > 0]
-
-
-def left_out(obstacles: dict[str, str]) -> list[str]:
-    """One warning for each reason."""
-    return [
-        _("Left out, because %(reason)s: %(changes)s.")
-        % {"reason": reason, "changes": wording.listing((key for key in obstacles if obstacles[key] == reason), 10)}
-        for reason in dict.fromkeys(obstacles.values())
-    ]

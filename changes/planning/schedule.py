@@ -8,151 +8,194 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 import slackwater
-from changes.models import Change, Schedule, ScheduleEntry
-from changes.terms import state_of, surroundings
-from core import wording
+from changes import drift
+from changes.models import BOOKINGS, Change, Schedule, ScheduleEntry
+from changes.terms import state_of, surroundings, why_stale
+from core import mail, wording
 from core.actions.proposals import propose, withdraw
 from core.errors import Stale
+from core.locking import lock
 from core.runs.snapshot import Snapshot, describe
 
-from .problem import OpenChanges, left_out
+from .entries import work_of
+from .estate import read_estate
+from .explaining import explain, obstacle_warnings
+from .problem import OpenChanges
+
+_MOST_TRIES = 4
+_MOVING = ("announced", "move_cost")
 
 
 class ScheduleSnapshot(Snapshot):
     def read(self) -> dict[str, Any]:
         self.changes = changes = OpenChanges(timezone.now())
-        self.obstacles = self._obstacles()
         self.assumptions = {
             "changes": {str(change.pk): state_of(change) for change in changes.rows.values()},
             "surroundings": surroundings(Change.objects.filter(status__in=Change.OPEN)),
         }
-        problem = changes.problem("changes", self._entries())
-        self.warnings += changes.warnings + left_out(self.obstacles)
-        return problem
+        self.estate, warnings = read_estate(changes.timeline, changes.rows.values())
+        self.warnings += warnings.values()
+        if drafts := list(Change.objects.filter(status=Change.Status.DRAFT).values_list("number", flat=True)):
+            self.warnings.append(_("Drafts are not planned until they are submitted: %s.") % wording.listing(drafts))
+        return self._problem()
 
-    def _entries(self) -> list[dict[str, Any]]:
-        return [
-            entry | {"after": self._waits_for(self.changes.rows[number])}
-            for number, entry in self.changes.entries.items()
-            if number not in self.obstacles
-        ]
-
-    def _waits_for(self, change: Change) -> list[dict[str, str]]:
-        firsts = [] if change.started_at else change.after.all()
-        return [{"change": first.number} for first in firsts if first.number in self.changes.rows]
-
-    def _obstacles(self) -> dict[str, str]:
-        rows = self.changes.rows
-        obstacles = {number: obstacle for number in rows if (obstacle := self.changes.obstacle(number))}
-        while held_up := [
-            number
-            for number, change in rows.items()
-            if number not in obstacles and any(rule["change"] in obstacles for rule in self._waits_for(change))
-        ]:
-            obstacles |= dict.fromkeys(held_up, _("it waits for a change that is left out"))
-        return obstacles
+    def _problem(self) -> dict[str, Any]:
+        keep, entries = self.changes.most_important_first(), list(self.changes.entries.values())
+        return {"kind": "changes", **self.estate, "changes": entries, "leave_out": True, "keep": keep}
 
     def solve(self) -> dict[str, Any]:
-        """Notice is our own rule, so it gives way for the changes that it would otherwise bring into conflict."""
-        result = super().solve()
-        while result["status"] == "infeasible":
-            if not self.changes.waive_notice(key for conflict in result["conflicts"] for key in conflict["ids"]):
-                break
-            # A change that was held at its approved start may have no other left.
-            stuck = {number: reason for number, reason in self._obstacles().items() if number not in self.obstacles}
-            self.obstacles |= stuck
-            self.warnings += left_out(stuck)
-            self.problem = self.problem | {"changes": self._entries()}
+        self.conflicts: dict[str, str] = {}
+        for tries_left in reversed(range(_MOST_TRIES)):
             result = super().solve()
-        self.priced = slackwater.solve(self.problem | {"kind": "impact"})["changes"]
+            alone = [{key: entry[key] for key in entry if key not in _MOVING} for entry in self.problem["changes"]]
+            self.priced = slackwater.solve({"kind": "impact", **self.estate, "changes": alone})["changes"]
+            for number, conflicts in result["left_out"].items():
+                self.conflicts[number] = " ".join(dict.fromkeys(map(self.explain, conflicts)))
+            involved = {key for conflicts in result["left_out"].values() for one in conflicts for key in one["ids"]}
+            if not (involved and tries_left and self.changes.make_room(result["left_out"], involved)):
+                break
+            self.problem = self._problem()
         return result
 
     def explain(self, conflict: dict[str, Any]) -> str:
-        """The library speaks of times as slots."""
-        if conflict["rule"] not in ("pinned", "dates", "windows"):
-            return super().explain(conflict)
-        return " ".join(self._room_of(self.changes.rows[number]) for number in conflict["ids"])
-
-    def _room_of(self, change: Change) -> str:
-        timeline, allowed = self.changes.timeline, self.priced[change.number]["allowed"]
-        words = {
-            "change": change.number,
-            "first": wording.moment(self.changes.fixed_start(change) or timeline.moment(allowed[0][0])),
-            "last": wording.moment(timeline.moment(allowed[-1][1] - 1)),
-        }
-        if change.started_at:
-            return _("%(change)s has been running since %(first)s.") % words
-        if self.changes.fixed_start(change):
-            return _("%(change)s is fixed at %(first)s.") % words
-        if len(allowed) > 1:
-            return _("%(change)s must start in its windows from %(first)s to %(last)s.") % words
-        return _("%(change)s must start from %(first)s to %(last)s.") % words
+        return explain(conflict, self.changes, self.priced)
 
     def record(self, result: dict[str, Any]) -> list[str]:
-        rows = [self.changes.rows[number] for number in result["starts"]]
+        lock(BOOKINGS)
+        rows = self.changes.rows.values()
         if Change.objects.filter(pk__in=[change.pk for change in rows]).count() < len(rows):
             raise Stale(_("A change was deleted."))
-        entries = [self._entry(change, result["starts"][change.number]) for change in rows if not change.started_at]
+        drift.remember(self.run, self.changes.timeline, self.estate["processes"], self.priced)
+        entries = [entry for key, slot in result["starts"].items() for entry in self._entries(key, slot)]
+        left_out = self._left_out({entry.change for entry in entries})
         if not entries:
             withdraw(Schedule, self.run)
             return [_("No change is waiting that could be scheduled.")]
+        if self.run.cause and (standing := self._nothing_new(entries, left_out)):
+            return [standing]
         cost = sum(entry.cost for entry in entries)
+        booked = any(entry.previous_start for entry in entries)
         schedule = Schedule(
             run=self.run,
             cost=cost,
             bound=None if result["bound"] is None else cost - (result["objective"] - result["bound"]),
-            baseline=(
-                _("the starts in force, or else requested")
-                if any(change.planned_start for change in rows)
-                else _("the starts requested, or else the earliest")
-            ),
+            baseline=_("the starts in force, or else requested")
+            if booked
+            else _("the starts requested, or else the earliest"),
             baseline_cost=sum(entry.baseline_cost for entry in entries),
             assumptions=self.assumptions,
+            left_out=left_out,
         )
         propose(schedule)
         for entry in entries:
             entry.schedule = schedule
         ScheduleEntry.objects.bulk_create(entries)
-        heading = ngettext(
-            "%(schedule)s places %(count)d change, from %(first)s to %(last)s.",
-            "%(schedule)s places %(count)d changes, from %(first)s to %(last)s.",
-            len(entries),
-        ) % {
-            "schedule": schedule,
-            "count": len(entries),
-            "first": wording.moment(min(entry.start for entry in entries)),
-            "last": wording.moment(max(entry.end for entry in entries)),
-        }
-        return [heading, *describe(schedule)]
+        summary = [_heading(schedule, entries), *describe(schedule)]
+        if self.run.cause and schedule.status == Schedule.Status.PROPOSED:
+            subject, body = _("%s waits for approval") % schedule, "\n\n".join([self.run.cause, *summary])
+            mail.notify(mail.users_who_may("changes.approve_schedule"), subject, body, schedule.get_absolute_url())
+        return summary
 
-    def _entry(self, change: Change, slot: int) -> ScheduleEntry:
-        timeline, costs = self.changes.timeline, self.priced[change.number]["costs"]
-        start = self.changes.fixed_start(change) or timeline.moment(slot)
-        baseline = self._baseline_start(change)
-        return ScheduleEntry(
-            change=change,
-            start=start,
-            end=start + change.duration,
-            cost=costs[slot],
-            baseline_start=baseline,
-            baseline_cost=costs[max(0, timeline.slot_of(baseline))],
-            reason=self._reason(change, slot),
-        )
+    def _left_out(self, placed: set[Change]) -> list[dict[str, Any]]:
+        changes, left_out, obstacles = self.changes, [], {}
+        for number, change in changes.rows.items():
+            fixed = changes.fixed(change)
+            far_off = fixed and fixed[0] > changes.timeline.moment(changes.timeline.horizon - 1)
+            if change in placed or changes.under_way(change):
+                continue
+            keeps_start = bool(change.planned_start and fixed and (far_off or change.pinned_start))
+            if number in changes.obstacles:
+                if far_off and keeps_start:
+                    continue
+                obstacles[number] = changes.obstacles[number]
+                reason = _("Because %s.") % obstacles[number]
+            else:
+                reason = self.conflicts[number]
+                self.warnings.append(_("%(change)s does not fit. %(why)s") % {"change": number, "why": reason})
+            loses_start = bool(change.planned_start) and not keeps_start
+            left_out.append({"change": change.pk, "number": number, "reason": reason, "loses_start": loses_start})
+        self.warnings += obstacle_warnings(obstacles)
+        return left_out
 
-    def _baseline_start(self, change: Change) -> datetime:
-        timeline, intended = self.changes.timeline, change.intended_start
-        if intended and timeline.origin <= intended < timeline.end:
-            return intended
-        return self.changes.fixed_start(change) or timeline.moment(self.priced[change.number]["allowed"][0][0])
+    def _nothing_new(self, entries: list[ScheduleEntry], left_out: list[dict[str, Any]]) -> str | None:
+        """A run that nobody asked for troubles approvers only with something that they have not seen."""
+        starts = {(entry.change_id, entry.start, entry.end) for entry in entries}
+        in_force = {(entry.change_id, entry.previous_start, entry.change.planned_end) for entry in entries}
+        if starts == in_force and not any(one["loses_start"] for one in left_out):
+            withdraw(Schedule, self.run)
+            return _("Nothing is worth moving: the starts in force stand.")
+        waiting = Schedule.objects.filter(status=Schedule.Status.PROPOSED).first()
+        if waiting and starts == set(waiting.entries.values_list("change", "start", "end")) and not why_stale(waiting):
+            return _("%s, which waits for approval, is still the best.") % waiting
+        return None
 
-    def _reason(self, change: Change, slot: int) -> str:
-        if self.changes.fixed_start(change):
-            return _("Pinned.") if change.pinned_start else _("Approved and about to start, so it stays.")
-        priced = self.priced[change.number]
+    def _entries(self, key: str, slot: int) -> list[ScheduleEntry]:
+        bundle, changes = self.changes.carried_by(key)
+        if self.changes.under_way(changes[0]):
+            return []
+        moment = self.changes.timeline.moment(slot)
+        start, end = self.changes.fixed(changes[0]) or (moment, moment + work_of(changes))
+        alone = [self.priced[change.number]["costs"][slot] for change in changes]
+        entry = self.changes.entries[key]
+        moving = 0.0 if entry.get("announced") == slot else entry.get("move_cost", 0.0)
+        entries = []
+        for change, own in zip(changes, alone, strict=True):
+            # A bundle's cost is shared out by what each of its changes would cost alone.
+            share = own / sum(alone) if sum(alone) else 1 / len(changes)
+            baseline_start, baseline_cost = self._baseline(change)
+            cost = share * self.priced[key]["costs"][slot]
+            stays = change.planned_start == start and change.bundle_id == (bundle and bundle.pk)
+            entries.append(
+                ScheduleEntry(
+                    change=change,
+                    bundle=bundle,
+                    start=start,
+                    end=end,
+                    cost=cost + share * moving,
+                    move_cost=share * moving,
+                    previous_start=change.planned_start,
+                    baseline_start=baseline_start,
+                    baseline_cost=cost if stays else baseline_cost,
+                    reason=self._reason(key, change, slot),
+                )
+            )
+        return entries
+
+    def _baseline(self, change: Change) -> tuple[datetime, float]:
+        timeline, priced, start = self.changes.timeline, self.priced[change.number], change.intended_start
+        if not (start and (timeline.holds(start) or self.changes.fixed(change))):
+            start = timeline.moment(priced["allowed"][0][0] if priced["allowed"] else priced["start"])
+        return start, priced["costs"][max(0, timeline.slot_of(start))]
+
+    def _reason(self, key: str, change: Change, slot: int) -> str:
+        if self.changes.fixed(change):
+            return _("Pinned.") if change.pinned_start else _("Booked for this minute or about to start, so it stays.")
+        if others := [other.number for other in self.changes.carried_by(key)[1] if other != change]:
+            return wording.one_line(_("In one outage with %s.") % wording.listing(others), 300)
+        priced = self.priced[key]
         extra = priced["costs"][slot] - priced["costs"][priced["cheapest"]]
-        if extra < 0.005:
-            return _("Its cheapest start.")
-        return _("%(extra)s more than alone on %(cheapest)s, to fit with the other changes.") % {
+        words = {
             "extra": wording.money(extra),
             "cheapest": wording.moment(self.changes.timeline.moment(priced["cheapest"])),
         }
+        if extra < 0.005:
+            return _("Its cheapest start.")
+        if self.changes.entries[key].get("announced") == slot and extra <= float(change.move_cost):
+            return _("Announced, and moving it would save only %(extra)s.") % words
+        return _("%(extra)s more than alone on %(cheapest)s, to fit with the other changes.") % words
+
+
+def _heading(schedule: Schedule, entries: list[ScheduleEntry]) -> str:
+    places = ngettext(
+        "%(schedule)s places %(count)d change, from %(first)s to %(last)s.",
+        "%(schedule)s places %(count)d changes, from %(first)s to %(last)s.",
+        len(entries),
+    ) % {
+        "schedule": schedule,
+        "count": len(entries),
+        "first": wording.moment(min(entry.start for entry in entries)),
+        "last": wording.moment(max(entry.end for entry in entries)),
+    }
+    moved = sum(entry.moved for entry in entries)
+    moves = ngettext("It moves %d that has been announced.", "It moves %d that have been announced.", moved) % moved
+    return f"{places} {moves}" if moved else places

@@ -1,10 +1,12 @@
 """The starts that maintenance windows and freezes leave to a change."""
 
-from datetime import timedelta
+from collections.abc import Iterable, Sequence
+from datetime import datetime, timedelta
 
 import numpy as np
 from numpy.typing import NDArray
 
+from changes.conflicts.windows import read_windows
 from changes.models import Change, Window
 from cmdb.planning.timeline import Timeline
 
@@ -18,20 +20,28 @@ class Windows:
     def __init__(self, timeline: Timeline, longest_change: timedelta) -> None:
         self._timeline = timeline
         self._length = timeline.first_slot_from(timeline.end + _BEYOND_HORIZON + longest_change)
-        windows = Window.objects.prefetch_related("items", "item_classes")
+        windows = read_windows()
         self._maintenance = {
             window: self._slots(window) for window in windows if window.kind == Window.Kind.MAINTENANCE
         }
         self._freezes = {window: self._slots(window) for window in windows if window.kind == Window.Kind.FREEZE}
+        self._kept_clear = np.zeros(self._length, dtype=bool)
 
-    def starts(self, change: Change, duration: int) -> list[list[int]] | None:
-        """Spans [opens, closes) in which it may start, or None if nothing restricts it."""
-        allowed, frozen = np.ones(self._length, dtype=bool), np.zeros(self._length, dtype=bool)
-        for item in change.items.all():
-            if windows := [slots for window, slots in self._maintenance.items() if window.covers(item)]:
+    def keep_clear(self, spans: Iterable[tuple[datetime, datetime]]) -> None:
+        """As if frozen, for all but emergencies."""
+        self._kept_clear[:] = False
+        for start, end in spans:
+            self._kept_clear[max(0, self._timeline.slot_of(start)) : self._timeline.first_slot_from(end)] = True
+
+    def starts(self, changes: Sequence[Change], duration: int) -> list[list[int]] | None:
+        """Spans [opens, closes) in which they may start together, or None if nothing restricts them."""
+        allowed = np.ones(self._length, dtype=bool)
+        frozen = self._kept_clear & (not changes[0].is_emergency)
+        for change, item in [(member, item) for member in changes for item in member.items.all()]:
+            if windows := [slots for window, slots in self._maintenance.items() if window.binds(change, item)]:
                 allowed &= np.any(windows, axis=0)
             for freeze, slots in self._freezes.items():
-                if freeze.covers(item):
+                if freeze.binds(change, item):
                     frozen |= slots
         for begins, ends in _spans(frozen):
             allowed[max(0, begins - duration + 1) : ends] = False

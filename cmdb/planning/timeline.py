@@ -24,6 +24,9 @@ class Timeline:
     def end(self) -> datetime:
         return self.moment(self.horizon)
 
+    def holds(self, moment: datetime) -> bool:
+        return self.origin <= moment < self.end
+
     def moment(self, slot: int) -> datetime:
         return self.origin + slot * self.slot
 

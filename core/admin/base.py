@@ -62,7 +62,7 @@ class RecordAdmin(unfold.ModelAdmin):
         return bool(super().has_change_permission(request, obj)) and not (obj and obj.why_not_editable())
 
     def has_delete_permission(self, request: HttpRequest, obj: Record | None = None) -> bool:
-        return bool(super().has_delete_permission(request, obj)) and not (obj and obj.why_not_editable())
+        return bool(super().has_delete_permission(request, obj)) and not (obj and obj.why_not_deletable())
 
     def get_urls(self) -> list[URLPattern]:
         name = f"{self.opts.app_label}_{self.opts.model_name}_act"
@@ -102,7 +102,7 @@ class RecordAdmin(unfold.ModelAdmin):
     def get_deleted_objects(self, objs: Any, request: HttpRequest) -> tuple[Any, ...]:
         """Whoever may delete a row may delete its parts, which are counted but not listed."""
         _listed, counts, _permissions, protected = super().get_deleted_objects(objs, request)
-        protected += [f"{row}: {reason}" for row in objs if (reason := row.why_not_editable())]
+        protected += [f"{row}: {reason}" for row in objs if (reason := row.why_not_deletable())]
         return [str(row) for row in objs[:_MOST_LISTED]], counts, set(), protected[:_MOST_LISTED]
 
     def history_view(self, request: HttpRequest, object_id: str, extra_context: Any = None) -> HttpResponse:

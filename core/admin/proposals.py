@@ -27,8 +27,8 @@ class ProposalAdmin(ResultAdmin):
 
 @admin.register(Approval)
 class ApprovalAdmin(ResultAdmin):
-    intro = _("Who approved or rejected which schedule or plan.")
-    list_display = ["on", "decision", "user", "created_at", "comment"]
+    intro = _("Who approved or rejected which change, schedule or plan.")
+    list_display = ["on", "decision", "user", "created_at", "voided_at", "comment"]
     list_display_links = None
     list_filter = ["decision"]
 
@@ -38,7 +38,7 @@ class ApprovalAdmin(ResultAdmin):
     def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> list[Any]:
         return [(None, {"fields": ["on", "decision", "created_at", "comment"]})]
 
-    @admin.display(description=_("Proposal"))
+    @admin.display(description=_("On"))
     def on(self, approval: Approval) -> str:
         subject: Any = approval.subject
         return format_html('<a class="sw-link" href="{}">{}</a>', subject.get_absolute_url(), subject)

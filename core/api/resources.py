@@ -17,6 +17,7 @@ from rest_framework.response import Response
 from core import history
 from core.actions import edits
 from core.actions.base import Action
+from core.errors import Refused
 
 from .access import ByRole, caller
 from .serializers import Moment, StrictSerializer
@@ -74,6 +75,8 @@ class Resource(mixins.CreateModelMixin, mixins.UpdateModelMixin, mixins.DestroyM
     @transaction.atomic
     def destroy(self, request: Request, *args: Any, **kwargs: Any) -> Response:
         self._hold_editable()
+        if reason := self.get_object().why_not_deletable():
+            raise Refused(reason)
         return super().destroy(request, *args, **kwargs)
 
     def _hold_editable(self) -> None:

@@ -34,6 +34,9 @@ class Record(models.Model):
         """Why it has become a record of what happened, which can be neither edited nor deleted."""
         return None
 
+    def why_not_deletable(self) -> str | None:
+        return self.why_not_editable()
+
     def clean_links(self, links: Links) -> None:
         """Like `clean`, for rules on the many-to-many values that are about to be saved."""
 

@@ -13,6 +13,7 @@ register = template.Library()
 register.filter("money", wording.money)
 register.filter("duration", wording.duration)
 register.filter("moment", wording.moment)
+register.filter("until", wording.span)
 register.filter("listing", wording.listing)
 
 

@@ -122,6 +122,8 @@ class Change(Record):
     """The whole slots for which it holds its items and its team."""
     team: Id | None = None
     """The team that carries it out."""
+    other_teams: list[Id] = []
+    """Further teams in each of which it takes a place, as a bundle may."""
     people: list[Id] = []
     """The people who work on it. Each is held by one change at a time."""
     earliest: Count = 0
@@ -176,6 +178,7 @@ class EstateProblem(Problem):
             require_all_known(change.items, items, "item", (*path, "items"))
             if change.team is not None:
                 require_known(change.team, teams, "team", (*path, "team"))
+            require_all_known(change.other_teams, teams, "team", (*path, "other_teams"))
             _check_times(change, path)
             _check_other_changes(change, changes, path)
         self._check_calls()

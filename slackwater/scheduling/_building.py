@@ -72,7 +72,8 @@ def _resources(problem: ChangesProblem, carries: Sequence[tuple[int, ...]]) -> l
     work: dict[str | None, list[int]] = defaultdict(list)
     for option, change in enumerate(problem.changes):
         if change.duration:
-            work[change.team].append(option)
+            for team in {change.team, *change.other_teams}:
+                work[team].append(option)
             for item in change.items:
                 holders[item].append(option)
             for person in dict.fromkeys(change.people):

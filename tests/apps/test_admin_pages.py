@@ -99,6 +99,7 @@ def test_a_button_on_the_home_page_starts_a_run_whose_page_refreshes(pages, mana
 
 def test_a_change_is_entered_with_its_requester(shop, pages, manager):
     amounts = dict.fromkeys(("failure_percent", "rollback_minutes", "wait_cost", "late_cost", "overrun_cost"), 0)
+    amounts |= {"type": "normal", "move_cost": 100}
     form = {"title": "Patch", "items": [shop.db.pk], "duration_minutes": 30, "downtime_minutes": 45, **amounts}
     assert "cannot be more than the minutes of work" in pages.post("/admin/changes/change/add/", form).text
     pages.post("/admin/changes/change/add/", form | {"downtime_minutes": 15})

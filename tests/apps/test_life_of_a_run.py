@@ -7,7 +7,7 @@ from django.db import connection, transaction
 from django.db.models import QuerySet
 
 import slackwater
-from changes import actions
+from changes.actions import schedules
 from changes.models import Schedule
 from continuity import planning, terms
 from continuity.models import Plan, Scenario
@@ -168,17 +168,17 @@ def test_of_two_decisions_at_once_only_one_counts(monkeypatch, locking, decision
     change(making.shop().db)
     run("changes")
     approvers = [making.user("approver", name) for name in ("one", "two")]
-    both_have_checked, check = threading.Barrier(2), type(actions.reject).check
+    both_have_checked, check = threading.Barrier(2), type(schedules.reject).check
 
     def check_then_wait(action, actor, row):
         check(action, actor, row)
         with suppress(threading.BrokenBarrierError):
             both_have_checked.wait(1 if locking else 30)
 
-    monkeypatch.setattr(type(actions.reject), "check", check_then_wait)
+    monkeypatch.setattr(type(schedules.reject), "check", check_then_wait)
     if not locking:
         monkeypatch.setattr("core.actions.base.lock", lambda *names: None)
         monkeypatch.setattr(QuerySet, "select_for_update", lambda rows, **options: rows)
-    outcomes = side_by_side(*(lambda who=who: actions.reject(who, Schedule.objects.get()) for who in approvers))
+    outcomes = side_by_side(*(lambda who=who: schedules.reject(who, Schedule.objects.get()) for who in approvers))
     assert Approval.objects.count() == decisions
     assert sum(isinstance(outcome, Refused) for outcome in outcomes) == 2 - decisions

@@ -20,7 +20,9 @@ def test_an_outage_costs_the_orders_that_arrive_during_it(shop):
     impact = price(change(shop.db, requested_start=at("2027-02-02T12:00")))
     assert (impact.start, impact.cost) == (at("2027-02-02T12:00"), pytest.approx(2 * 100))
     assert (impact.cheapest_start, impact.cheapest_cost) == (at("2027-02-02T03:00"), pytest.approx(2 * 10))
-    assert impact.processes == [{"process": "Orders", "cost": pytest.approx(200), "path": ["db", "shop"]}]
+    assert impact.processes == [
+        {"process": "Orders", "cost": pytest.approx(200), "path": ["db", "shop"], "instances": pytest.approx(100)}
+    ]
     assert sorted(impact.down) == ["db", "shop"]
 
 

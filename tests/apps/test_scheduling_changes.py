@@ -1,13 +1,14 @@
 import pytest
 
 import slackwater
-from changes import actions, panels
+from changes import panels
+from changes.actions import schedules, work
 from changes.models import Change, Schedule
 from cmdb.models import Process, Relation
 from core.errors import Refused, Stale
 from core.models import Run, Team
 from core.runs.execution import execute
-from tests.apps.making import at, change, demand, item, run, window
+from tests.apps.making import at, booked, change, demand, fresh, item, run, window
 from tests.shared_material import load_referee
 
 pytestmark = pytest.mark.django_db
@@ -19,11 +20,6 @@ def plan():
 
 def starts(schedule):
     return {entry.change: entry.start for entry in schedule.entries.all()}
-
-
-def fresh(row):
-    row.refresh_from_db()
-    return row
 
 
 def test_changes_of_one_item_take_the_two_cheapest_hours(shop):
@@ -49,8 +45,8 @@ def test_the_referee_prices_a_run_as_the_run_does(shop):
 def test_a_schedule_is_in_force_only_once_approved(shop, manager):
     patch = change(shop.db)
     schedule = plan()
-    assert (fresh(patch).status, patch.planned_start) == ("requested", None)
-    actions.approve(manager, schedule, comment="Go")
+    assert (fresh(patch).status, patch.planned_start) == ("approved", None)
+    schedules.approve(manager, schedule, comment="Go")
     assert (fresh(patch).status, patch.planned_start) == ("scheduled", at("2027-02-02T03:00"))
     assert (schedule.status, schedule.approvals.get().user) == ("in_force", manager)
     execute(Run.objects.get(status="queued", kind="impact").pk)
@@ -59,18 +55,18 @@ def test_a_schedule_is_in_force_only_once_approved(shop, manager):
 
 def test_a_rejected_schedule_leaves_the_one_in_force(shop, manager):
     change(shop.db)
-    actions.approve(manager, in_force := plan())
-    actions.reject(manager, second := plan())
+    schedules.approve(manager, in_force := plan())
+    schedules.reject(manager, second := plan())
     assert (fresh(in_force).status, second.status) == ("in_force", "rejected")
     with pytest.raises(Refused, match="rejected"):
-        actions.approve(manager, second)
+        schedules.approve(manager, second)
 
 
 def test_a_new_proposal_replaces_the_waiting_one_and_then_the_one_in_force(shop, manager):
     change(shop.db)
-    actions.approve(manager, plan())
+    schedules.approve(manager, plan())
     plan()
-    actions.approve(manager, plan())
+    schedules.approve(manager, plan())
     assert list(Schedule.objects.values_list("status", flat=True)) == ["in_force", "superseded", "superseded"]
 
 
@@ -79,7 +75,7 @@ def test_a_new_proposal_replaces_the_waiting_one_and_then_the_one_in_force(shop,
     [
         (lambda shop, patch, clock: Change.objects.update(duration_minutes=90), "RFC-"),
         (lambda shop, patch, clock: patch.items.add(shop.web1), "RFC-"),
-        (lambda shop, patch, clock: actions.cancel(None, patch), "RFC-"),
+        (lambda shop, patch, clock: work.cancel(None, patch), "RFC-"),
         (lambda shop, patch, clock: Relation.objects.create(item=shop.web1, target=shop.db), "estate"),
         (lambda shop, patch, clock: Process.objects.update(penalty=50), "business process"),
         (lambda shop, patch, clock: Team.objects.update(change_capacity=5), "capacity"),
@@ -92,7 +88,7 @@ def test_a_stale_schedule_is_refused_and_planned_again(shop, manager, clock, edi
     schedule = plan()
     edit(shop, patch, clock)
     with pytest.raises(Stale, match=cause):
-        actions.approve(manager, schedule)
+        schedules.approve(manager, schedule)
     assert (fresh(schedule).status, fresh(patch).planned_start, schedule.approvals.count()) == ("stale", None, 0)
     again = Run.objects.get(status="queued")
     execute(again.pk)
@@ -105,18 +101,8 @@ def test_what_breaks_no_rule_leaves_a_proposal_valid(shop, manager):
     Change.objects.update(title="A better title")
     demand(shop.orders, lambda start: 5, until="2027-02-01T10:00", hours=1)
     newcomer = change(item("printer"))
-    actions.approve(manager, schedule)
-    assert (schedule.status, fresh(newcomer).status) == ("in_force", "requested")
-
-
-@pytest.mark.parametrize(
-    ("edit", "status"), [({"title": "Reworded"}, "scheduled"), ({"duration_minutes": 120}, "requested")]
-)
-def test_an_approved_start_does_not_outlive_an_edit_of_the_work(shop, manager, api, edit, status):
-    patch = change(shop.db)
-    actions.approve(manager, plan())
-    assert api.patch(f"/api/v1/changes/{patch.pk}/", edit).json()["status"] == status
-    assert (fresh(patch).planned_start is None) == (status == "requested")
+    schedules.approve(manager, schedule)
+    assert (schedule.status, fresh(newcomer).status) == ("in_force", "approved")
 
 
 def test_no_work_overlaps_a_freeze(shop):
@@ -148,55 +134,55 @@ def test_a_pin_keeps_its_exact_minute_and_its_whole_time(shop):
 
 def test_a_change_about_to_start_stays_and_a_started_one_holds_its_item(shop, manager, clock):
     first = change(shop.db)
-    actions.approve(manager, plan())
+    schedules.approve(manager, plan())
     clock.set("2027-02-02T02:50")
     second = change(shop.db, deadline=at("2027-02-02T06:00"))
     assert starts(plan()) == {first: at("2027-02-02T03:00"), second: at("2027-02-02T04:00")}
     clock.set("2027-02-02T03:20")
-    actions.start(manager, first)
+    work.start(manager, first)
     assert starts(plan()) == {second: at("2027-02-02T04:30")}
 
 
 def test_a_change_that_starts_late_frees_the_one_that_was_to_follow_it(shop, manager, clock):
     change(shop.db), change(shop.db)
-    actions.approve(manager, plan())
+    schedules.approve(manager, plan())
     first, second = Change.objects.order_by("planned_start")
     clock.set("2027-02-02T03:10")
-    actions.start(manager, first)
+    work.start(manager, first)
     assert starts(plan())[second] >= at("2027-02-02T04:15")
 
 
 def test_a_freeze_takes_approved_changes_out_of_the_schedule_unless_they_are_pinned(shop, manager, api, pages):
     frozen, pinned = change(shop.db), change(shop.web1, pinned_start=at("2027-02-02T03:00"))
-    actions.approve(manager, schedule := plan())
+    schedules.approve(manager, schedule := plan())
     freeze = {"name": "Audit", "kind": "freeze", "starts_at": "2027-02-02T03:59Z", "ends_at": "2027-02-03T00:00Z"}
     assert api.post("/api/v1/windows/", freeze).status_code == 201
-    assert (fresh(frozen).status, fresh(pinned).status) == ("requested", "scheduled")
+    assert (fresh(frozen).status, fresh(pinned).status) == ("approved", "scheduled")
     entries = api.get(f"/api/v1/schedules/{schedule.pk}/").json()["entries"]
     assert {entry["change"]: entry["withdrawn"] for entry in entries} == {frozen.pk: True, pinned.pk: False}
-    assert pages.get(schedule.get_absolute_url()).text.count("No longer approved") == 1
-    assert [entry.change for entry in panels.schedule(None)["upcoming"]] == [pinned]
+    assert pages.get(schedule.get_absolute_url()).text.count("No longer booked") == 1
+    assert [change for _start, change, _cost in panels.schedule(None)["upcoming"]] == [pinned]
 
 
 def test_a_change_cannot_start_early_in_a_freeze_or_beside_the_rest_of_its_pool(shop, manager, clock):
     first, second = change(shop.web1, wait_cost=2), change(shop.web2, wait_cost=1)
-    actions.approve(manager, plan())
+    schedules.approve(manager, plan())
     with pytest.raises(Refused, match="approved for Mon 1 Feb, 13:00"):
-        actions.start(manager, first)
-    clock.set("2027-02-01T14:00")
+        work.start(manager, first)
+    clock.set("2027-02-01T13:50")
     freeze = window("Audit", kind="freeze", starts_at=at("2027-02-01T14:30"), ends_at=at("2027-02-01T18:00"))
     with pytest.raises(Refused, match="overlap the freeze Audit"):
-        actions.start(manager, first)
+        work.start(manager, first)
     freeze.delete()
-    actions.start(manager, first)
+    work.start(manager, first)
     with pytest.raises(Refused, match="would take down shop"):
-        actions.start(manager, second)
+        work.start(manager, second)
 
 
 def test_a_change_about_to_start_is_freed_when_the_one_it_waits_for_may_move(shop, manager, api):
     first = change(shop.web1, deadline=at("2027-02-01T10:00"))
     second = change(shop.web2, after=[first], deadline=at("2027-02-01T12:00"))
-    actions.approve(manager, plan())
+    schedules.approve(manager, plan())
     api.patch(f"/api/v1/changes/{first.pk}/", {"deadline": None})
     again = starts(plan())
     assert again[first] + first.duration <= again[second] <= second.deadline
@@ -206,7 +192,7 @@ def test_a_change_about_to_start_is_freed_when_the_one_it_waits_for_may_move(sho
 
 def test_a_change_that_loses_its_start_and_is_past_its_latest_is_left_out(shop, manager, clock):
     missed = change(shop.db, deadline=at("2027-02-02T03:00"))
-    actions.approve(manager, plan())
+    schedules.approve(manager, plan())
     clock.set("2027-02-02T03:10")
     pinned = change(shop.db, pinned_start=at("2027-02-02T03:30"))
     schedule = plan()
@@ -217,7 +203,7 @@ def test_a_change_that_loses_its_start_and_is_past_its_latest_is_left_out(shop, 
 def test_a_proposal_says_when_it_is_stale_and_goes_when_nothing_is_left_to_plan(shop, pages):
     patch = change(shop.db)
     schedule = plan()
-    actions.cancel(None, patch)
+    work.cancel(None, patch)
     for url in ("/admin/", schedule.get_absolute_url()):
         assert f"{patch.number} has changed since it was planned." in pages.get(url).text
     run("changes")
@@ -231,12 +217,12 @@ def test_dates_with_no_start_between_them_are_explained(shop):
 
 def test_a_change_cannot_start_before_the_one_it_waits_for_is_done(shop, manager, clock):
     first = change(shop.web1)
-    second = change(shop.web2, after=[first])
-    actions.approve(manager, plan())
-    clock.set("2027-02-03T00:00")
+    second = change(shop.web2, after=[first], wait_cost=1)
+    schedules.approve(manager, plan())
+    clock.set("2027-02-01T13:50")
     with pytest.raises(Refused, match=first.number):
-        actions.start(manager, second)
-    actions.start(manager, first), actions.finish(manager, first), actions.start(manager, second)
+        work.start(manager, second)
+    work.start(manager, first), work.finish(manager, first), work.start(manager, second)
     assert (first.status, second.status) == ("done", "started")
 
 
@@ -253,21 +239,57 @@ def test_changes_that_cannot_be_placed_are_left_out_with_the_reason(shop):
 
 def test_a_missed_change_loses_its_place_with_the_next_schedule(shop, manager, clock):
     missed = change(shop.db)
-    actions.approve(manager, plan())
+    schedules.approve(manager, plan())
     clock.set("2027-02-03T09:00")
     change(shop.db, deadline=None)
-    actions.approve(manager, plan())
-    assert (fresh(missed).status, missed.planned_start) == ("requested", None)
+    schedules.approve(manager, plan())
+    assert (fresh(missed).status, missed.planned_start) == ("approved", None)
 
 
-def test_changes_that_exclude_each_other_fail_the_run_by_name(shop):
+def test_changes_that_exclude_each_other_are_named_and_all_the_others_are_scheduled(shop, pages, api):
     pinned = change(shop.db, pinned_start=at("2027-02-02T03:00"))
     tight = change(shop.db, earliest=at("2027-02-02T02:30"), deadline=at("2027-02-02T03:30"))
-    failed = run("changes", expect="failed")
-    assert "db can be held by one change at a time" in failed.error
-    assert f"{pinned.number} is fixed at Tue 2 Feb, 03:00." in failed.error
-    assert f"{tight.number} must start from Tue 2 Feb, 02:30 to Tue 2 Feb, 03:30." in failed.error
-    assert (failed.document("result")["status"], Schedule.objects.count()) == ("infeasible", 0)
+    follower, other = change(shop.web2, after=[tight]), change(shop.db)
+    schedule = plan()
+    assert starts(schedule) == {pinned: at("2027-02-02T03:00"), other: at("2027-02-02T04:00")}
+    reasons = {one["change"]: one["reason"] for one in api.get(f"/api/v1/schedules/{schedule.pk}/").json()["left_out"]}
+    assert set(reasons) == {tight.pk, follower.pk}
+    assert "db can be held by one change at a time" in reasons[tight.pk]
+    assert f"{pinned.number} is fixed at Tue 2 Feb, 03:00." in reasons[tight.pk]
+    assert f"{tight.number} must start from Tue 2 Feb, 02:30 to Tue 2 Feb, 03:30." in reasons[tight.pk]
+    assert other.number not in reasons[tight.pk]
+    assert reasons[tight.pk] in pages.get(schedule.get_absolute_url()).text
+
+
+def test_a_person_works_on_one_change_at_a_time(shop, manager):
+    change(shop.web1, assignee=manager, wait_cost=2), change(item("printer"), assignee=manager, wait_cost=1)
+    assert sorted(starts(plan()).values()) == [at("2027-02-01T13:00"), at("2027-02-01T14:00")]
+
+
+def test_a_parent_and_its_child_are_changed_together_only_if_both_are_pinned(shop):
+    change(shop.db), change(shop.front)
+    assert sorted(starts(plan()).values()) == [at("2027-02-02T03:00"), at("2027-02-02T04:00")]
+    Change.objects.update(pinned_start=at("2027-02-02T03:00"))
+    change(shop.web1, wait_cost=1, earliest=at("2027-02-02T03:00"))
+    assert sorted(starts(plan()).values()) == [at("2027-02-02T03:00"), at("2027-02-02T03:00"), at("2027-02-02T04:00")]
+
+
+def test_a_draft_is_not_planned_and_holds_up_what_waits_for_it(shop):
+    draft = change(shop.db, status="draft")
+    follower, other = change(shop.web1, after=[draft]), change(shop.db)
+    schedule = plan()
+    assert list(starts(schedule)) == [other]
+    assert schedule.run.warnings == [
+        f"Drafts are not planned until they are submitted: {draft.number}.",
+        f"Left out, because it waits for a change that has not been submitted: {follower.number}.",
+    ]
+
+
+def test_a_start_booked_beyond_the_planned_days_survives_a_new_schedule(shop, manager):
+    summer = booked("2027-06-08T03:00", shop.db)
+    change(shop.db)
+    schedules.approve(manager, schedule := plan())
+    assert (fresh(summer).planned_start, schedule.left_out) == (at("2027-06-08T03:00"), [])
 
 
 def test_changes_that_overran_into_each_other_do_not_block_planning(shop):

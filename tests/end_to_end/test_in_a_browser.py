@@ -58,7 +58,7 @@ def test_an_approver_puts_a_schedule_in_force(sign_in, demo_installation):
     page.get_by_role("button", name="Approve").click()
     expect(page.get_by_role("heading", name="In force")).to_be_visible()
     expect(page.get_by_text("“Agreed with the stores”")).to_be_visible()
-    page.get_by_role("link", name="RFC-0001").click()
+    page.get_by_role("link", name="RFC-0001").first.click()
     expect(page.get_by_role("heading", name=re.compile("RFC-0001.*Scheduled"))).to_be_visible()
     expect(page.get_by_role("img", name="Expected cost by start")).to_be_visible()
 
@@ -76,19 +76,32 @@ def test_an_agent_on_a_phone_works_through_their_queue(sign_in):
     expect(ticket).to_have_count(0)
 
 
-def test_a_manager_enters_a_change_and_has_it_priced(sign_in, demo_installation):
+def test_a_change_is_entered_takes_a_cheaper_time_and_is_approved(sign_in, demo_installation):
     page = sign_in("manager")
     page.goto(f"{demo_installation.url}admin/changes/change/add/")
     page.get_by_label("Title").fill("Swap the gateway’s disk")
     page.locator(".field-items .select2-search__field").press_sequentially("Card terminal gateway")
     page.get_by_role("option", name="Card terminal gateway", exact=True).click()
     page.get_by_label("Minutes of work").fill("60")
-    page.get_by_label("Minutes down").fill("30")
-    page.get_by_role("button", name="Save and continue editing").click()
-    page.get_by_role("button", name="Price changes").click()
-    page.get_by_role("link", name="See the result").click()
-    page.get_by_role("link", name="Swap the gateway’s disk").click()
+    page.locator("[name=downtime_minutes]").fill("30")
+    page.get_by_role("button", name="Save", exact=True).click()
     expect(page.get_by_role("cell", name="Store card payments")).to_be_visible()
+    page.get_by_role("img", name="Expected cost by start").locator("a.sw-shade-7.sw-open").first.click()
+    expect(page.get_by_role("heading", name="If it started then")).to_be_visible()
+    page.get_by_role("button", name="Take it").first.click()
+    page.get_by_role("button", name="Submit").click()
+
+    approver = sign_in("approver")
+    approver.goto(page.url)
+    expect(approver.get_by_role("heading", name="At the time requested")).to_be_visible()
+    approver.get_by_role("button", name="Approve").click()
+    expect(approver.get_by_text("Approved by approver")).to_be_visible()
+    page.reload()
+    page.get_by_role("button", name="Book this time").click()
+    page.get_by_role("link", name="Change calendar").click()
+    page.get_by_role("link", name="Swap the gateway’s disk").click()
+    page.get_by_role("button", name="Cancel change").click()
+    expect(page.get_by_text("is now cancelled")).to_be_visible()
 
 
 def test_the_api_reference_works_offline(sign_in, demo_installation):

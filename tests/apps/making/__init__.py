@@ -5,16 +5,19 @@ from .basics import api_client, at, run, side_by_side, user
 from .contingencies import sites
 from .desks import agent, desk, ticket
 from .estate import demand, item, shop
-from .rfcs import change, window
+from .rfcs import booked, change, fresh, policy, window
 
 __all__ = [
     "agent",
     "api_client",
     "at",
+    "booked",
     "change",
     "demand",
     "desk",
+    "fresh",
     "item",
+    "policy",
     "run",
     "shop",
     "side_by_side",

@@ -1,0 +1,14 @@
+"""Changes of state of RFCs, bundles and schedules."""
+
+from . import times, votes, work
+
+ON_A_CHANGE = (
+    votes.submit,
+    votes.approve,
+    votes.reject,
+    times.book,
+    work.start,
+    work.finish,
+    work.review,
+    work.cancel,
+)

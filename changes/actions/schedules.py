@@ -1,0 +1,81 @@
+"""Putting a schedule in force, and choosing the bundles that schedules may use."""
+
+from typing import Any
+
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from changes.approvals import Tally, read_policies
+from changes.models import BOOKINGS, Bundle, Change, Schedule
+from changes.notices import Notices
+from changes.terms import concerned_by, why_stale
+from core.actions.base import Actor, action
+from core.actions.proposals import decisions
+from core.actions.runs import request_run
+from core.errors import Stale
+
+from .standing import Standing
+
+
+def _put_in_force(schedule: Schedule) -> None:
+    changes = list(concerned_by(schedule).select_for_update(of=["self"], no_key=True))
+    if cause := why_stale(schedule):
+        raise Stale(cause)
+    entries = {entry.change_id: entry for entry in schedule.entries.select_related("bundle")}
+    losing = {one["change"]: one["reason"] for one in schedule.left_out if one["loses_start"]}
+    notices, policies = Notices(), read_policies()
+    for change in changes:
+        standing, entry = Standing(None, change, notices), entries.get(change.pk)
+        if entry and (entry.start, entry.end, entry.bundle_id) != (
+            change.planned_start,
+            change.planned_end,
+            change.bundle_id,
+        ):
+            if entry.moved:
+                standing.void_votes()
+            standing.book(entry.start, entry.end, entry.bundle)
+            standing.settle(entry.cost - entry.move_cost, policies)
+        elif change.pk in losing:
+            standing.unbook(gettext("%s has no room for it.") % schedule)
+            standing.void_votes()
+            standing.settle(Tally(change).cost, policies)
+    notices.send()
+    # The prices on show are for the starts that were intended until now.
+    request_run(None, "impact", cause=gettext("%s came into force.") % schedule)
+
+
+approve, reject = decisions(Schedule, _put_in_force)
+
+_BY_A_PLANNER: dict[str, Any] = {"permission": "changes.plan_change", "locks": [BOOKINGS]}
+
+
+@action(
+    _("Accept"),
+    statuses=[Bundle.Status.SUGGESTED, Bundle.Status.DISMISSED],
+    prominent=True,
+    event="bundle.accepted",
+    told=lambda bundle: gettext("The next schedule uses %s if that is cheaper.") % bundle,
+    **_BY_A_PLANNER,
+)
+def accept(actor: Actor, bundle: Bundle) -> None:
+    """Say that these changes can share one outage. A schedule then bundles them where that is cheaper."""
+    bundle.status = Bundle.Status.ACCEPTED
+    bundle.save()
+
+
+def _why_it_stays(actor: Actor, bundle: Bundle) -> str | None:
+    booked = bundle.status == Bundle.Status.ACCEPTED and bundle.booked.filter(status__in=Change.OPEN).count() > 1
+    return gettext("Its changes are booked together. Book other times for them first.") if booked else None
+
+
+@action(
+    _("Dismiss"),
+    statuses=[Bundle.Status.SUGGESTED, Bundle.Status.ACCEPTED],
+    obstacle=_why_it_stays,
+    event="bundle.dismissed",
+    **_BY_A_PLANNER,
+)
+def dismiss(actor: Actor, bundle: Bundle) -> None:
+    """Say that these changes must stay apart. The same bundle is not suggested again."""
+    bundle.status = Bundle.Status.DISMISSED
+    bundle.save()

@@ -1,0 +1,93 @@
+"""Where a change stands: its votes, its start, and the status that follows from the two."""
+
+from datetime import datetime
+from typing import Any
+
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from changes.approvals import Tally
+from changes.models import BOOKINGS, ApprovalPolicy, Bundle, Change, ImpactCost
+from changes.notices import Notices
+from changes.terms import substance_of
+from core import wording
+from core.actions.base import Actor
+from core.actions.runs import request_run
+from core.events import emit
+
+Status = Change.Status
+
+BY_AN_EDITOR: dict[str, Any] = {"permission": "changes.change_change", "locks": [BOOKINGS]}
+
+
+def reprice(change: Change) -> ImpactCost:
+    from changes.planning import pricing  # it loads numpy and pandas, which the web server can start without
+
+    return pricing.reprice(change)
+
+
+def replan(cause: str) -> None:
+    request_run(None, "changes", cause=cause)
+
+
+class Standing:
+    """Collects the steps taken on one change. `settle` saves it, and tells those concerned through `notices`."""
+
+    def __init__(self, actor: Actor, change: Change, notices: Notices | None = None) -> None:
+        self.actor, self.change = actor, change
+        self._notices, self._shared = notices or Notices(), notices is not None
+        self._ask = False
+
+    def void_votes(self) -> None:
+        change = self.change
+        change.revision += 1
+        if change.approvals.filter(voided_at=None).update(voided_at=timezone.now()):
+            emit("change.votes_voided", change, self.actor)
+            self._ask = True
+
+    def ask_approvers(self) -> None:
+        self._ask = True
+
+    def book(self, start: datetime, end: datetime, bundle: Bundle | None = None, override: str = "") -> None:
+        change, before = self.change, self.change.planned_start
+        change.planned_start, change.planned_end, change.bundle, change.override = start, end, bundle, override
+        if before == start:
+            return
+        emit("change.moved" if before else "change.booked", change, self.actor, start=start, previous_start=before)
+        news = _("Moved from %(before)s to %(span)s.") if before else _("Booked for %(span)s.")
+        self._notices.to_its_people(change, news % {"before": wording.moment(before), "span": wording.span(start, end)})
+
+    def unbook(self, why: str) -> None:
+        change, before = self.change, self.change.planned_start
+        change.planned_start, change.planned_end, change.bundle, change.override = None, None, None, ""
+        if before:
+            emit("change.unbooked", change, self.actor, previous_start=before, reason=why)
+            news = _("No longer booked for %(when)s. %(why)s") % {"when": wording.moment(before), "why": why}
+            self._notices.to_its_people(change, news)
+
+    def settle(self, cost: float | None = None, policies: list[ApprovalPolicy] | None = None) -> None:
+        """Without a cost it is priced afresh, since that decides which policies apply."""
+        change = self.change
+        cost = reprice(change).cost if cost is None else cost
+        change.voted_terms = substance_of(change)
+        if change.status in Change.WAITING:
+            self._follow(Tally(change, cost, policies))
+        change.save()
+        if not self._shared:
+            self._notices.send()
+
+    def _follow(self, tally: Tally) -> None:
+        change, was_waiting = self.change, self.change.status == Status.REQUESTED
+        if tally.met:
+            change.status = Status.SCHEDULED if change.planned_start else Status.APPROVED
+            if was_waiting:
+                emit("change.approved", change, self.actor, cost=tally.cost)
+                self._notices.to_its_people(change, _("Approved."))
+            return
+        change.status = Status.REQUESTED
+        if self._ask or not was_waiting:
+            emit("change.approval_requested", change, self.actor, cost=tally.cost)
+            words = {"type": change.get_type_display(), "cost": wording.money(tally.cost)}
+            self._notices.add(
+                tally.awaited, change, _("Your approval is needed (%(type)s, expected cost %(cost)s).") % words
+            )

@@ -1,0 +1,64 @@
+"""Picking a change's time by hand."""
+
+from datetime import datetime
+
+from django import forms
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+from unfold.widgets import UnfoldAdminTextInputWidget, UnfoldBooleanWidget
+
+from changes.conflicts import Obstacles
+from changes.models import Change
+from core import wording
+from core.actions import inputs
+from core.actions.base import Actor, action
+from core.errors import Refused
+from core.events import emit
+
+from .standing import BY_AN_EDITOR, Standing
+
+
+class BookingForm(forms.Form):
+    start = inputs.moment(_("Start"))
+    pin = forms.BooleanField(
+        label=_("Pin it"), required=False, widget=UnfoldBooleanWidget, help_text=_("No schedule will move it.")
+    )
+    override = forms.CharField(
+        label=_("Reason for overriding"),
+        required=False,
+        max_length=2000,
+        widget=UnfoldAdminTextInputWidget,
+        help_text=_("Books and pins it despite its dates, a window, a freeze, a lost site, a parent or a child."),
+    )
+
+
+def _booked(change: Change) -> str:
+    words = {"change": change.number, "when": wording.moment(change.intended_start)}
+    if change.status in Change.UNSUBMITTED:
+        return gettext("%(change)s now asks for %(when)s. Submit it to have it approved.") % words
+    if change.status == Change.Status.REQUESTED:
+        return gettext("%(change)s is booked for %(when)s, and waits for approval.") % words
+    return gettext("%(change)s is booked for %(when)s.") % words
+
+
+@action(_("Book this time"), statuses=Change.EDITABLE, inputs=BookingForm, told=_booked, **BY_AN_EDITOR)
+def book(actor: Actor, change: Change, start: datetime, pin: bool = False, override: str = "") -> None:
+    """Give the change this start, if it is free of conflict. Votes for another time are voided.
+
+    A draft holds nothing, so it only gets the time as its requested start.
+    """
+    start = start.replace(microsecond=0)
+    conflicts = Obstacles(change).at(start)
+    if standing_in_the_way := [one for one in conflicts if not (override and one.overridable)]:
+        raise Refused(" ".join([gettext("That time has conflicts."), *(one.message for one in standing_in_the_way)]))
+    standing = Standing(actor, change)
+    if start != change.intended_start or conflicts:
+        standing.void_votes()
+    stays_pinned = change.pinned_start == start
+    change.pinned_start = start if pin or conflicts or stays_pinned else None
+    change.requested_start = start
+    if change.status in Change.WAITING:
+        standing.book(start, start + change.duration, override=override if conflicts else "")
+    if conflicts:
+        emit("change.overridden", change, actor, reason=override, conflicts=[one.message for one in conflicts])
+    standing.settle()

@@ -1,0 +1,155 @@
+"""The list of changes, the page of one, and the calendar of all."""
+
+from datetime import timedelta
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.db.models import F
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
+from django.template.loader import render_to_string
+from django.urls import URLPattern, path
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+from unfold.widgets import UnfoldAdminSelectWidget, UnfoldBooleanSwitchWidget
+
+from changes import actions, calendar, feed, timing
+from changes.approvals import Tally
+from changes.models import Bundle, Change, ImpactCost, Schedule
+from core.actions import inputs
+from core.admin import columns
+from core.admin.base import SOURCE_FIELDSET, RecordAdmin, signed_in
+from core.admin.forms import RecordForm
+from core.models import Team
+from core.models.fields import YEARS
+
+from .drawings import impact_context
+
+
+class ChangeForm(RecordForm):
+    submit_now = forms.BooleanField(
+        label=_("Submit it at once"),
+        required=False,
+        widget=UnfoldBooleanSwitchWidget,
+        help_text=_("Otherwise it is a draft: you see what it costs, pick a time, and submit it then."),
+    )
+
+
+class TimeForm(forms.Form):
+    start = inputs.moment(_("Try another time"), required=False)
+    week = forms.IntegerField(required=False, widget=forms.HiddenInput)
+
+
+class CalendarForm(forms.Form):
+    day = forms.DateField(required=False, widget=forms.HiddenInput)
+    schedule = forms.ModelChoiceField(Schedule.objects.all(), required=False, widget=forms.HiddenInput)
+    team = forms.ModelChoiceField(
+        Team.objects.filter(changes__isnull=False).distinct(),
+        label=_("Team"),
+        required=False,
+        empty_label=_("All teams"),
+        widget=UnfoldAdminSelectWidget,
+    )
+
+
+def _chosen(form: forms.Form) -> dict[str, Any]:
+    """What could be read of a query. A page shows its defaults for the rest."""
+    form.is_valid()
+    return {name: value for name, value in form.cleaned_data.items() if value is not None}
+
+
+@admin.register(Change)
+class ChangeAdmin(RecordAdmin):
+    intro = _("Requests for change. Each is priced when it is saved, and gets its start from a schedule or by hand.")
+    form = ChangeForm
+    run_kinds = ["impact", "changes"]
+    row_actions = actions.ON_A_CHANGE
+    overview_template = "changes/change.html"
+    list_display = ["number", "title", "type", "state", "team", "work", "planned_start", "cost"]
+    list_display_links = ["number", "title"]
+    list_filter = ["status", "type", "team", "work_type", "outcome"]
+    search_fields = ["number", "title", "items__name"]
+    autocomplete_fields = ["items", "team", "assignee", "work_type", "after"]
+    fieldsets = [
+        (None, {"fields": ["title", "type", "items", "team", "assignee", "description", "number"]}),
+        (_("The work"), {"fields": ["duration_minutes", "downtime_minutes", "work_type"]}),
+        (
+            _("If the downtime is uncertain"),
+            {"fields": ["best_minutes", "worst_minutes", "failure_percent", "rollback_minutes", "learn_downtime"]},
+        ),
+        (_("When"), {"fields": ["earliest", "deadline", "requested_start", "pinned_start", "after"]}),
+        (_("What delay costs"), {"fields": ["wait_cost", "late_cost", "overrun_cost", "move_cost"]}),
+        SOURCE_FIELDSET,
+    ]
+    work = columns.minutes("duration_minutes", _("Work"))
+    cost = columns.money("expected_cost", _("Expected cost"))
+
+    @admin.display(description=_("Status"), ordering="status")
+    def state(self, change: Change) -> str:
+        return render_to_string("changes/status.html", {"row": change})
+
+    def get_queryset(self, request: HttpRequest) -> Any:
+        changes = super().get_queryset(request).select_related("team").annotate(expected_cost=F("impact__cost"))
+        return calendar.flag_lost_sites(changes)
+
+    def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> Any:
+        return self.fieldsets if obj else [*self.fieldsets, (None, {"fields": ["submit_now"]})]
+
+    def save_model(self, request: HttpRequest, obj: Change, form: Any, change: bool) -> None:
+        if not change and not form.cleaned_data["submit_now"]:
+            obj.status = Change.Status.DRAFT
+        super().save_model(request, obj, form, change)
+
+    def response_add(self, request: HttpRequest, obj: Change, post_url_continue: str | None = None) -> HttpResponse:
+        response: HttpResponse = super().response_add(request, obj, post_url_continue)
+        # Its price is what the user wants to see next.
+        is_plain_save = "_save" in request.POST and "_popup" not in request.POST
+        return HttpResponseRedirect(obj.get_absolute_url()) if is_plain_save else response
+
+    def overview(self, request: HttpRequest, row: Change) -> dict[str, Any]:
+        # A form that was refused has written its values into the row.
+        change = self.get_queryset(request).prefetch_related("items", "approvals__user").get(pk=row.pk)
+        context = {"rfc": change, "tally": Tally(change)}
+        if change.status not in Change.EDITABLE:
+            impact = ImpactCost.objects.filter(change=change).first()
+            return context | (impact_context(impact) if impact else {})
+        form = TimeForm(request.GET)
+        chosen = _chosen(form)
+        verdict = timing.judge(change, chosen.get("start"))
+        offered = Bundle.objects.filter(changes=change).exclude(status=Bundle.Status.DISMISSED)
+        return (
+            context
+            | impact_context(verdict.price, with_starts=True, week=chosen.get("week"))
+            | {
+                "verdict": verdict,
+                "trying": chosen.get("start") not in (None, change.intended_start),
+                "time_form": TimeForm(initial={"start": verdict.start}),
+                "time_errors": form.errors.get("start"),
+                "may_book": actions.times.book.offered(signed_in(request), change),
+                "bundles": offered.prefetch_related("changes"),
+            }
+        )
+
+    def get_urls(self) -> list[URLPattern]:
+        page = path("calendar/", self.admin_site.admin_view(self._calendar), name="changes_calendar")
+        return [page, *super().get_urls()]
+
+    def _calendar(self, request: HttpRequest) -> HttpResponse:
+        form = CalendarForm(request.GET)
+        chosen, today = _chosen(form), timezone.localdate()
+        day = chosen["day"] if "day" in chosen and chosen["day"].year in YEARS else today
+        monday, step = day - timedelta(days=day.weekday()), timedelta(weeks=calendar.WEEKS_SHOWN)
+        team = chosen["team"].pk if "team" in chosen else None
+        return self.page(
+            request,
+            "changes/calendar.html",
+            _("Change calendar"),
+            form=form,
+            days=calendar.days_from(monday, team, chosen.get("schedule")),
+            today=today,
+            earlier=(monday - step).isoformat(),
+            later=(monday + step).isoformat(),
+            proposal=chosen.get("schedule"),
+            waiting=Schedule.objects.filter(status=Schedule.Status.PROPOSED).first(),
+            feed=request.build_absolute_uri(feed.address(signed_in(request), team)),
+        )

@@ -1,0 +1,95 @@
+"""The approvals that a change needs, and how many it has."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from django.utils.translation import gettext as _
+
+from changes.models import ApprovalPolicy, Change, ImpactCost
+from core import mail
+from core.models import Approval, User
+
+PERMISSION = "changes.approve_change"
+
+
+@dataclass(frozen=True)
+class Requirement:
+    policy: str
+    required: int
+    board: list[User] | None  # None for anyone whose role may approve
+    approved_by: list[User]
+
+    @property
+    def met(self) -> bool:
+        return len(self.approved_by) >= self.required
+
+    def admits(self, user: User) -> bool:
+        return self.board is None or user in self.board
+
+
+class Tally:
+    """Every policy that fits the change's type and cost must be met. A vote counts on each board that has the voter."""
+
+    def __init__(self, change: Change, cost: float | None = None, policies: list[ApprovalPolicy] | None = None) -> None:
+        self.change = change
+        self.cost = _last_price(change) if cost is None else cost
+        self.votes = list(change.approvals.all())
+        self._standing = {vote.user: vote.decision for vote in self.votes if vote.voided_at is None}
+        fitting = [
+            policy
+            for policy in (read_policies() if policies is None else policies)
+            if change.type in policy.types and round(self.cost, 2) >= float(policy.from_cost)
+        ]
+        self.requirements = [
+            self._requirement(policy.name, policy.required, list(policy.approvers.all()) or None)
+            for policy in fitting
+            if policy.required
+        ]
+        if not fitting and change.type != Change.Type.STANDARD:
+            self.requirements.append(self._requirement(_("Without a policy"), 1, None))
+
+    def _requirement(self, policy: str, required: int, board: list[User] | None) -> Requirement:
+        in_favour = [user for user, decision in self._standing.items() if decision == Approval.Decision.APPROVED]
+        return Requirement(policy, required, board, [user for user in in_favour if board is None or user in board])
+
+    @property
+    def met(self) -> bool:
+        return all(requirement.met for requirement in self.requirements)
+
+    @property
+    def has_votes(self) -> bool:
+        return bool(self._standing)
+
+    def why_no_say(self, user: User) -> str | None:
+        if user.pk == self.change.requested_by_id:
+            return _("You asked for %s, so others must decide on it.") % self.change.number
+        if self.requirements and not any(requirement.admits(user) for requirement in self.requirements):
+            return _("No policy for %s names you as an approver.") % self.change.number
+        return None
+
+    def has_voted(self, user: User) -> bool:
+        return user in self._standing
+
+    def waits_for(self, user: User) -> bool:
+        wanted = any(not requirement.met and requirement.admits(user) for requirement in self.requirements)
+        return wanted and user.pk != self.change.requested_by_id and not self.has_voted(user)
+
+    @cached_property
+    def awaited(self) -> list[User]:
+        return [user for user in mail.users_who_may(PERMISSION) if self.waits_for(user)]
+
+    @property
+    def out_of_reach(self) -> bool:
+        """Whether too few people are left who could approve it."""
+        return any(
+            len(requirement.approved_by) + sum(map(requirement.admits, self.awaited)) < requirement.required
+            for requirement in self.requirements
+        )
+
+
+def read_policies() -> list[ApprovalPolicy]:
+    return list(ApprovalPolicy.objects.prefetch_related("approvers"))
+
+
+def _last_price(change: Change) -> float:
+    return ImpactCost.objects.filter(change=change).values_list("cost", flat=True).first() or 0.0

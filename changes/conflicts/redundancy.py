@@ -1,0 +1,43 @@
+"""Outages that only overlapping changes cause, by taking down too many of a pool between them."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import slackwater
+from changes.models import Change
+from cmdb.planning.estate import read_items
+from cmdb.planning.timeline import Timeline
+
+from .bookings import Booking, Span, stretches
+
+Names = frozenset[str]
+
+
+def joint_outages(change: Change, bookings: Sequence[Booking]) -> Iterator[tuple[Span, list[Booking], list[str]]]:
+    """When the change would take more down than it does alone: beside which bookings, and what."""
+    if not bookings:
+        return
+    estate, own = read_items(Timeline.from_moment(bookings[0].start)), _names(change)
+    alone = _outages(estate, {own, *(_names(booking.change) for booking in bookings)})
+    if not alone[own]["weakened"]:
+        return
+    crowds = [
+        (span, running, Names().union(*(_names(booking.change) for booking in running)))
+        for span, running in stretches(bookings)
+    ]
+    together = _outages(estate, {names | extra for _, _, names in crowds for extra in (own, Names())})
+    for span, running, names in crowds:
+        if lost := set(together[names | own]["down"]) - {*together[names]["down"], *alone[own]["down"]}:
+            involved = [booking for booking in running if alone[_names(booking.change)]["weakened"]]
+            yield span, involved, [item for item in together[names | own]["down"] if item in lost]
+
+
+def _names(change: Change) -> Names:
+    return frozenset(item.name for item in change.items.all())
+
+
+def _outages(estate: list[dict[str, Any]], groups: set[Names]) -> dict[Names, dict[str, Any]]:
+    keyed = {str(number): group for number, group in enumerate(groups)}
+    changes = [{"id": key, "items": sorted(group), "downtime": [[1, 1]], "duration": 1} for key, group in keyed.items()]
+    result = slackwater.solve({"kind": "impact", "horizon": 1, "items": estate, "processes": [], "changes": changes})
+    return {group: result["changes"][key] for key, group in keyed.items()}

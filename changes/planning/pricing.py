@@ -1,0 +1,122 @@
+"""Changes priced alone: all of them in a run, or one at once for a page or a vote."""
+
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from typing import Any
+
+from django.utils import timezone
+
+import slackwater
+from changes.models import Change, ImpactCost
+from changes.terms import terms_of
+from cmdb.planning.timeline import Timeline
+
+from .entries import Entries, Entry
+from .estate import read_estate
+from .graph import Spread
+
+GOOD_FOR = timedelta(hours=24)
+STORED_FIELDS = [field.name for field in ImpactCost._meta.fields if field.name not in ("id", "change")]
+
+
+class Pricing:
+    """`problem` is of the kind `impact`; `cost` turns one change's part of its result into a row."""
+
+    def __init__(self, changes: Sequence[Change], timeline: Timeline, at: datetime | None = None) -> None:
+        self.now, self.timeline = timezone.now(), timeline
+        self.maker = Entries(self.now, timeline, changes)
+        self.obstacles: dict[str, str] = {}
+        estate, self.warnings = read_estate(timeline, changes)
+        wanted = {change.number: start for change in changes if (start := at or change.intended_start)}
+        self._explained = {number: start for number, start in wanted.items() if timeline.holds(start)}
+        self.problem = {
+            "kind": "impact",
+            **estate,
+            "changes": [self._entry(change) for change in changes],
+            "at": {number: timeline.slot_of(start) for number, start in self._explained.items()},
+        }
+        if timeline.origin > self.now:
+            # That the demand on record ends long before is no news.
+            self.warnings = {}
+        self._spread = Spread(estate["items"])
+
+    def _entry(self, change: Change) -> Entry:
+        entry = self.maker.of([change], change.number)
+        pin = change.pinned_start if change.pinned_start and change.pinned_start + change.duration > self.now else None
+        if reason := self.maker.why_no_start(change, entry, pin):
+            self.obstacles[change.number] = reason
+            # It is still priced, with no start allowed.
+            return entry | {"windows": []}
+        return entry | ({"pinned": max(0, self.timeline.slot_of(pin))} if pin else {})
+
+    def cost(self, change: Change, priced: dict[str, Any]) -> ImpactCost:
+        timeline, cheapest = self.timeline, priced["cheapest"]
+        hits = sorted(
+            ({"process": name, **hit} for name, hit in priced["processes"].items()), key=lambda hit: -hit["cost"]
+        )
+        downtime = self.maker.experience.downtime(change)
+        # The library counts waiting from its first slot, which may be months away.
+        waited = float(change.wait_cost) * max(0.0, (timeline.origin - self.now) / timedelta(hours=1))
+        costs = [round(cost + waited, 4) for cost in priced["costs"]]
+        return ImpactCost(
+            change=change,
+            priced_at=self.now,
+            terms=terms_of(change),
+            first_start=timeline.origin,
+            slot_minutes=timeline.slot // timedelta(minutes=1),
+            costs=costs,
+            allowed=priced["allowed"],
+            cheapest_start=None if cheapest is None else timeline.moment(cheapest),
+            cheapest_cost=None if cheapest is None else costs[cheapest],
+            start=self._explained.get(change.number) or timeline.moment(priced["start"]),
+            cost=costs[priced["start"]],
+            p95=priced["p95"] + waited,
+            timing_cost=priced["timing_cost"] + waited,
+            processes=hits,
+            down=priced["down"],
+            weakened=priced["weakened"],
+            redundancy=priced["redundancy"],
+            graph=self._spread.tree([item.name for item in change.items.all()], priced, hits),
+            downtime=[[round(minutes, 3), round(chance, 6)] for minutes, chance in downtime.chances],
+            warnings=[self.warnings[hit["process"]] for hit in hits if hit["process"] in self.warnings],
+            learned_from=downtime.learned_from,
+        )
+
+
+def days_around(change: Change, at: datetime | None = None) -> Timeline:
+    """The days that are planned, or as many around a start that lies beyond them."""
+    usual = Timeline.from_moment(timezone.now())
+    if (start := at or change.intended_start) and start >= usual.end:
+        return Timeline.from_moment(start - (usual.end - usual.origin) / 2)
+    if not start and change.earliest and change.earliest >= usual.end:
+        return Timeline.from_moment(change.earliest)
+    return usual
+
+
+def quote(change: Change, at: datetime | None = None) -> ImpactCost:
+    """Its price as of now, explained for `at` or else its intended start. Not saved."""
+    pricing = Pricing([change], days_around(change, at), at)
+    return pricing.cost(change, slackwater.solve(pricing.problem)["changes"][change.number])
+
+
+def reprice(change: Change) -> ImpactCost:
+    price = quote(change)
+    store([price])
+    return price
+
+
+def current_price(change: Change, at: datetime | None = None) -> ImpactCost:
+    """The stored price while it is good, since a quote takes a moment."""
+    stored, now = ImpactCost.objects.filter(change=change).first(), timezone.now()
+    start = at or change.intended_start
+    if stored and stored.terms == terms_of(change) and now - stored.priced_at < GOOD_FOR:
+        explained = start if start and start >= stored.first_start else stored.cheapest_start or stored.start
+        if stored.start == explained and (stored.cheapest_start or now) >= now - stored.slot:
+            return stored
+    return quote(change, at)
+
+
+def store(costs: Sequence[ImpactCost]) -> None:
+    ImpactCost.objects.bulk_create(
+        costs, batch_size=100, update_conflicts=True, unique_fields=["change"], update_fields=STORED_FIELDS
+    )

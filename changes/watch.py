@@ -1,0 +1,70 @@
+"""What is looked at every minute, to plan or price again without being asked."""
+
+from datetime import timedelta
+
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from changes import drift, notices
+from changes.actions.edits import settle_votes
+from changes.actions.standing import replan
+from changes.models import BOOKINGS, Change
+from core import wording
+from core.actions.runs import request_run
+from core.events import emit
+from core.locking import lock
+from core.models import Event, Run
+
+LEAST_EXTENSION = timedelta(minutes=30)
+PRICES_LAST = timedelta(hours=12)
+# After a run that failed, the same cause is still there.
+REST = timedelta(minutes=30)
+_DEMAND_NEWS = ("demand.imported", "demand.uplift_changed")
+
+
+def watch() -> None:
+    notice_overruns()
+    notice_drift()
+    keep_prices_fresh()
+    settle_votes()
+
+
+@transaction.atomic
+def notice_overruns() -> None:
+    """An overrunning change is given as long again as it is over, and at least its rollback time."""
+    now = timezone.now()
+    overrunning = Change.objects.filter(status=Change.Status.STARTED, planned_end__lt=now)
+    if not overrunning.exists():
+        return
+    lock(BOOKINGS)
+    for change in overrunning.select_for_update(no_key=True):
+        assert change.started_at is not None
+        over = now - change.started_at - change.duration
+        change.planned_end = now + max(LEAST_EXTENSION, timedelta(minutes=change.rollback_minutes), over)
+        change.save()
+        words = {"change": change.number, "until": wording.moment(change.planned_end)}
+        news = _("%(change)s is overrunning. Its items are held until %(until)s.") % words
+        emit("change.overrunning", change, held_until=change.planned_end)
+        notices.tell(change, news)
+        replan(news)
+
+
+def notice_drift() -> None:
+    last = Run.objects.filter(kind="changes").first()
+    resting = (
+        last and last.status != Run.Status.SUCCEEDED and (not last.finished or timezone.now() - last.created_at < REST)
+    )
+    booked = Change.objects.filter(status__in=Change.WAITING, planned_start__gt=timezone.now())
+    if not resting and booked.exists() and (cause := drift.drifted()):
+        replan(cause)
+
+
+def keep_prices_fresh() -> None:
+    last = Run.objects.filter(kind="impact").first()
+    if (last and not last.finished) or not Change.objects.filter(status__in=Change.PRICED).exists():
+        return
+    if last is None or timezone.now() - last.created_at > PRICES_LAST:
+        request_run(None, "impact", cause=_("The prices were out of date."))
+    elif Event.objects.filter(name__in=_DEMAND_NEWS, created_at__gt=last.started_at or last.created_at).exists():
+        request_run(None, "impact", cause=_("The expected demand has changed."))
