@@ -19,6 +19,8 @@ from ._model import Floats, Longs, Model
 _MEMORY = 0.9  # how much of its last direction the ascent keeps
 _PATIENCE = 15  # steps without gain, after which steps get shorter
 _SHORTEST_STEP = 1e-4
+# Once steps are short, the ascent ends when that many of them close less than this share of the gap.
+_SETTLED_STEP, _REVIEW_STEPS, _LEAST_GAIN = 0.05, 50, 0.005
 _ROUNDING = 1e-13  # relative, in the sums from which the bound is a difference
 
 
@@ -60,8 +62,12 @@ class Relaxation:
     def ascend(self, target: float, steps: int, budget: Budget, *, enough: float | None = None) -> None:
         """Raise `value` towards `target`, which no bound can pass, by the volume algorithm."""
         enough = target if enough is None else enough
-        stalled = 0
-        for _ in range(steps):
+        stalled, before = 0, self.value
+        for taken in range(1, steps + 1):
+            if taken % _REVIEW_STEPS == 0:
+                if self._step < _SETTLED_STEP and self.value - before < _LEAST_GAIN * (target - self.value):
+                    return
+                before = self.value
             if self.value >= enough or self._norm < 1e-12 or self._step < _SHORTEST_STEP or budget.expired():
                 return
             value = self._evaluate(self._step * (target - self.value) / self._norm)

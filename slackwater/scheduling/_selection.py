@@ -21,6 +21,7 @@ from ._timetable import entries, solve_timetable
 
 _EFFORTS = (1, 6, 36)
 _ADMISSION_WORK = 400_000  # at effort 1
+_FILLING_WORK = 10_000_000
 _CROWDING_WORK = 100_000  # for each task, at effort 1
 _MOST_UNTIMED_WORK = 1e9
 _HEAT = 0.3  # in changes left out
@@ -62,12 +63,13 @@ class Selection:
         """The steps up to a first plan may use `opening`, and raise if that runs out; the rest stops with `budget`."""
         proving = budget.share(0.6)
         for task in in_time(keep, opening):
-            verdicts = (self._admit(task, effort, proving.share(0.3), opening) for effort in _EFFORTS)
-            next((verdict for verdict in verdicts if verdict is not None or self._in_a_hurry), None)
+            for effort in _EFFORTS:
+                if self._admit(task, effort, proving.share(0.3), opening) is not None or self._in_a_hurry:
+                    break
         protected = self._required.copy()
         self._fill(opening)
         with suppress(OutOfTimeError):
-            for effort in in_time(_EFFORTS, budget):
+            for effort in in_time(_EFFORTS if budget.timed else _EFFORTS[:-1], budget):
                 self._require(np.flatnonzero(self._required & ~protected), required=False)
                 self._crowd(effort, budget.share(0.4))
                 if self._admit_the_rest(effort, budget):
@@ -85,15 +87,16 @@ class Selection:
             for earlier in model.predecessors[task]:
                 last[earlier] = min(last[earlier], last[task] - 1)
         out = self.left_out
-        if (plan := self._insert(out[np.argsort(np.take(last, out))], _ADMISSION_WORK * 25, budget)) is not None:
+        self._insert(out[np.argsort(np.take(last, out))], budget)
+        if (plan := self._search.repair(_FILLING_WORK, budget)) is not None:
             self.plan = plan
 
-    def _insert(self, tasks: Longs, work: float, budget: Budget) -> Plan | None:
+    def _insert(self, tasks: Longs, budget: Budget) -> None:
+        """Show the plan on the board, with each of `tasks` at its first free start instead of its exit."""
         opened = self.plan.copy()
         opened[self._first_exit + tasks] = UNUSED
         self._search.switch_to(opened)
         self._search.construct(tasks, budget)
-        return self._search.repair(work, budget)
 
     def _crowd(self, effort: int, budget: Budget) -> None:
         """Trade tasks that stay for tasks that are out, for as long as that lets more stay."""
@@ -144,7 +147,9 @@ class Selection:
             return False
         self._require(wanted, required=True)
         self._search.forget_trouble(favour_long=effort > 1)
-        plan = self._insert(wanted, effort**2 * _ADMISSION_WORK, searching if effort == 1 else proving)
+        work = _ADMISSION_WORK * (effort if self._in_a_hurry else effort**2)
+        self._insert(wanted, searching)
+        plan = self._search.repair(work, searching if effort == 1 else proving)
         answer = self._prove(task, effort, proving) if plan is None else plan
         self._undecided = self._undecided + 1 if answer is None else 0
         if isinstance(answer, np.ndarray):

@@ -7,7 +7,10 @@ import pytest
 
 import slackwater
 from benchmarks.changes_problems import generated, with_conflicts, without
+from slackwater._kind import Budget
 from slackwater.scheduling import _selection
+from slackwater.scheduling._building import build
+from slackwater.scheduling._problem import ChangesProblem
 from tests.library.impact.examples import change, problem
 from tests.library.scheduling.brute_force import Judge, staffed_problem
 
@@ -151,6 +154,14 @@ def test_without_a_proof_the_rivals_are_named(monkeypatch):
         "ann can work on one change at a time, and is needed by late, c10 and c11.",
         "late may start only in slots 0–10.",
     ]
+
+
+def test_a_plan_is_left_when_there_is_no_time_for_any_proof():
+    changes = [change(f"c{n}", ["db"], pinned=n // 2) for n in range(4)]
+    model = build(ChangesProblem.parse(problem(changes)), Budget(0))
+    selection = _selection.Selection(model, 0)
+    selection.choose([model.task_at["c1"], model.task_at["c0"]], Budget(0, deadline=0.0), Budget(0))
+    assert selection.plan[:4].tolist() in ([-1, 0, 1, -1], [-1, 0, -1, 1])
 
 
 def test_each_of_many_conflicts_costs_one_change_and_names_only_its_own():
