@@ -8,7 +8,7 @@ import numpy as np
 from ._outlook import Floats, ratio
 
 WEEKS = 12
-_GLITCH = 5  # times the highest peak that recurs
+GLITCH = 5  # times the highest daily peak that recurs
 
 
 @dataclass(frozen=True)
@@ -63,5 +63,5 @@ def _quietest(history: Floats, day: int) -> int:
 
 def _without_glitches(values: Floats) -> Floats:
     peaks = np.sort(values.max(axis=1))[::-1]
-    recurring = peaks[min(2, len(values) // 14)]
-    return np.minimum(values, _GLITCH * recurring) if recurring > 0 else values
+    recurring = peaks[1 if len(values) < 28 else 2]
+    return np.minimum(values, GLITCH * recurring) if recurring > 0 else values

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._kind import Budget, Outcome
-from ._outlook import TAILS, Floats, Outlook, nothing
+from ._outlook import TAILS, Floats, Outlook, Whole, nothing
 from ._problem import ForecastProblem
 
 
@@ -24,7 +24,7 @@ def last_week(problem: ForecastProblem, budget: Budget) -> Outcome:
     return Outlook(mean, mean + below, mean + above, spread).outcome()
 
 
-def _latest(history: Floats, period: int, slots: np.ndarray) -> Floats:
+def _latest(history: Floats, period: int, slots: Whole) -> Floats:
     """For each of the slots, the last value on record a whole number of periods before it, or NaN."""
     recorded = np.flatnonzero(~np.isnan(history))
     last = np.full(min(period, len(history)) + 1, -1)

@@ -6,11 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ._days import Days
-from ._outlook import Floats
+from ._outlook import Floats, quantile
 
 _SHIFT_COST = 9.0  # in log-likelihood; a single day, however odd, costs less than a shift
 _ODD_DAY_COST = 5.0
-_TREND_COST = 5.0
+_TREND_COST = 10.0
+_TREND_WINDOW = 42  # readings
+_STEEPEST = 0.05  # a day; anything steeper is followed as shifts
 _TREND_DAYS = 60  # a trend fades, and adds at most this many days of growth
 _LEAD = 4  # days: the middle of a week ahead
 _LEAST_NOISE = 0.01
@@ -34,6 +36,9 @@ class Level:
         lead = np.minimum(days, _LEAD)
         return np.asarray(self.past[days - lead] * np.exp(self.growth * lead))
 
+    def doubt_after(self, days: Floats) -> Floats:
+        return self.doubt * np.sqrt(np.maximum(days / _LEAD, 1.0))
+
     def ahead(self, days: Floats) -> Floats:
         kept = self.lasting + (1 - self.lasting) * np.exp(-days / 1.5)
         grown = self.growth * _TREND_DAYS * -np.expm1(-days / _TREND_DAYS)
@@ -48,6 +53,13 @@ class _Readings(NamedTuple):
     noise: Floats  # the standard deviation of that
 
 
+def first_level(days: Days, shape: Floats) -> Floats:
+    """The trend alone. A shape fitted without it would take the growth within each week for its own."""
+    day, value, _ = _read(days, days.values, shape)
+    slope = _slope(day, value)
+    return np.exp(slope * np.arange(-len(shape), 0))
+
+
 def find_level(days: Days, values: Floats, shape: Floats) -> Level:
     readings = _read(days, values, shape)
     if len(readings.day) < 6 or days.weeks < 1.5:
@@ -58,9 +70,10 @@ def find_level(days: Days, values: Floats, shape: Floats) -> Level:
     flat = readings.value - trend
     path, doubt = _drift(readings, flat, steps)
 
-    start = int(np.flatnonzero(np.diff(steps, prepend=np.inf))[-1])
-    held = len(steps) - start
-    before = float(np.median(flat[max(0, start - 21) : start])) if start else float(path[-1])
+    starts = np.flatnonzero(np.diff(steps, prepend=np.inf))
+    lengths = np.diff(starts, append=len(steps))
+    settled = (starts + lengths - 1)[lengths >= 7]
+    held, before = int(lengths[-1]), float(path[settled[-1]]) if len(settled) else quantile(flat, 0.5)
     every_day = np.arange(len(values))
     past = np.exp(np.interp(every_day, readings.day, path) + slope * (every_day - today))
     return Level(past, float(np.exp(path[-1])), float(np.exp(before)), _LASTING[min(held, 7)], slope, doubt)
@@ -75,24 +88,32 @@ def _read(days: Days, values: Floats, shape: Floats) -> _Readings:
         return _Readings(*np.zeros((3, 0)))
     totals, expected = totals[telling], expected[telling]
     floor = 0.5 * days.unit + 1e-4 * usual
-    value = np.log((totals + floor) / (expected + floor))
-    counting = days.unit / (np.maximum(totals, expected) + floor)
+    value = np.log((totals / expected * usual + floor) / (usual + floor))
+    counting = days.unit / (np.clip(expected, totals, 3 * (totals + days.unit)) + floor)
     # Differences over two days see the noise that lasts overnight, and hardly see a shift.
     lag = min(2, len(value) - 1)
-    scatter = float(np.quantile(abs(value[lag:] - value[:-lag]), 0.7)) / 1.466
-    own = max(scatter**2 * (1 + 1 / days.weeks) - float(np.median(counting)), _LEAST_NOISE**2)
+    scatter = quantile(abs(value[lag:] - value[:-lag]), 0.7) / 1.466
+    own = max(scatter**2 * (1 + 1 / days.weeks) - quantile(counting, 0.5), _LEAST_NOISE**2)
     return _Readings(telling.astype(np.float64), value, np.sqrt(own + counting))
 
 
-def _slope_and_steps(readings: _Readings) -> tuple[float, Floats]:
-    """The cheaper of two accounts of the readings: steps alone, or steps on a trend."""
-    day, value, noise = readings
+def _slope(day: Floats, value: Floats) -> float:
+    """The median growth a day between equal weekdays, which no error in the weekly shape can move."""
     apart = day[:, None] - day
     pairs = (apart > 0) & (apart % 7 == 0) & (apart <= 21)
-    slope = float(np.median((value[:, None] - value)[pairs] / apart[pairs])) if pairs.sum() >= 7 else 0.0
-    level_cost, level_steps = _steps(value, noise)
-    trend_cost, trend_steps = _steps(value - slope * (day - day[-1]), noise)
-    return (slope, trend_steps) if trend_cost + _TREND_COST < level_cost else (0.0, level_steps)
+    slope = quantile((value[:, None] - value)[pairs] / apart[pairs], 0.5) if pairs.sum() >= 7 else 0.0
+    return min(max(slope, -_STEEPEST), _STEEPEST)
+
+
+def _slope_and_steps(readings: _Readings) -> tuple[float, Floats]:
+    """The cheaper of two accounts of the recent readings: steps alone, or steps on a trend."""
+    day, value, noise = (column[-_TREND_WINDOW:] for column in readings)
+    slope = _slope(day, value)
+    # The first test is only quicker: a line that rises less than the noise cannot win the second.
+    telling = abs(slope) * (day[-1] - day[0]) > noise.min()
+    if not telling or _steps(value - slope * day, noise)[0] + _TREND_COST > _steps(value, noise)[0]:
+        slope = 0.0
+    return slope, _steps(readings.value - slope * (readings.day - day[-1]), readings.noise)[1]
 
 
 def _steps(value: Floats, noise: Floats) -> tuple[float, Floats]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ._days import Days, smoothed
-from ._outlook import Floats, ratio
+from ._outlook import Floats, quantile, ratio
 
 _LONG_MEMORY, _SHORT_MEMORY = 6.0, 1.2  # half-lives in weeks
 # The blend before any evidence, in the order of `_estimates`.
@@ -24,7 +24,7 @@ def rough_shape(days: Days, level: Floats) -> Floats:
     """Of each day, from a mean in which no single week can stand out."""
     rows, day = days.values.shape
     values = (days.values / level[:, None]).reshape(-1, 7 * day)
-    weight = (days.seen * np.minimum(level / np.median(level), 1.0)[:, None]).reshape(values.shape)
+    weight = (days.seen * np.minimum(level / quantile(level, 0.5), 1.0)[:, None]).reshape(values.shape)
     enough = (weight > 0.2).sum(axis=0) >= 3
     tamed = values
     if enough.any():
@@ -45,9 +45,8 @@ def days_of_old_shape(days: Days, ordinary: Floats, fitted: Floats) -> int:
     telling = np.flatnonzero((totals[:, 0] > 0) & (days.seen.mean(axis=1) > 0.5))
     if len(telling) < 2 * _SETTLED or len(edges) < 2:
         return 0
-    off = (np.sqrt(ratio(actual, totals, 0.0)) - np.sqrt(ratio(expected, expected.sum(axis=1, keepdims=True), 0.0)))[
-        telling
-    ]
+    usual = ratio(expected, expected.sum(axis=1, keepdims=True), 0.0)
+    off = (np.sqrt(ratio(actual, totals, 0.0)) - np.sqrt(usual))[telling]
     off -= off.mean(axis=0)
     before = np.arange(1, len(off) + 1)[_SETTLED - 1 : -_SETTLED]
     explained = (off.cumsum(axis=0)[before - 1] ** 2).sum(axis=1) * len(off) / (before * (len(off) - before))
