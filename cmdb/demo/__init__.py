@@ -1,9 +1,11 @@
 """The demo's sites, items and business processes."""
 
 from datetime import datetime, time, timedelta
+from typing import Any
 
 from django.utils import timezone
 
+from cmdb.actions import report_running
 from cmdb.models import Item, ItemClass, Pool, Process, ProcessStep, Relation, Site, Uplift
 from core.demo.tables import SOURCE, Row, by_name, create, link, pick, read, split
 
@@ -18,6 +20,8 @@ def generate() -> None:
     _create_pools(rows, items)
     _create_processes(read(__name__, "processes"), items)
     _announce_a_sale()
+    under_way = [{"age_seconds": age, "count": count} for age, count in ((5, 4), (40, 2), (540, 1))]
+    report_running(None, Process.objects.get(name="Order picking"), under_way)
 
 
 def sites_by_first_word() -> dict[str, Site]:
@@ -83,7 +87,8 @@ def _step(process: Process, position: int, text: str, items: dict[str, Item]) ->
     """A step in a branch is written as “Refund 75%: Refund customer”."""
     way, _, item = text.rpartition("%: ")
     branch, _, share = way.rpartition(" ")
-    return ProcessStep(process=process, item=items[item], position=position, branch=branch, share_percent=share or None)
+    percent: Any = share or None
+    return ProcessStep(process=process, item=items[item], position=position, branch=branch, share_percent=percent)
 
 
 def _announce_a_sale() -> None:

@@ -136,7 +136,7 @@ class _Draft:
         week = 7 * self._grid.per_day
         leads = cells - self._cells[-1] - 1
         leads -= max(0, int(leads.min()) // week - 1) * week
-        return np.where(leads < 0, leads % week, leads)
+        return np.asarray(np.where(leads < 0, leads % week, leads))
 
     def _keep(self, holiday: Holiday, table: Floats, mean: Floats, leads: Whole) -> Holiday:
         """Put the holiday's demand into the table of mean, low and high."""

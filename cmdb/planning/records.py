@@ -122,7 +122,7 @@ class Grid:
 
         def in_each_tick(amounts: Floats) -> Floats:
             so_far = np.concatenate([[0.0], amounts.cumsum()]).repeat(2)[1:-1]
-            return np.maximum(np.diff(np.interp(edges, knots, so_far)), 0.0)
+            return np.asarray(np.maximum(np.diff(np.interp(edges, knots, so_far)), 0.0))
 
         factors = uplift_factors(uplifts, edges[:-1], self.tick)
         usable = factors >= _DEEPEST_CUT

@@ -49,7 +49,7 @@ def smoothed(table: Floats, reach: int) -> Floats:
     for _ in range(2):
         running = sums.cumsum(axis=-1)
         sums = running[..., reach + 1 :] - running[..., : -reach - 1]
-    return np.maximum(sums, 0.0)
+    return np.asarray(np.maximum(sums, 0.0))
 
 
 def _quietest(history: Floats, day: int) -> int:

@@ -57,7 +57,7 @@ def first_level(days: Days, shape: Floats) -> Floats:
     """The trend alone. A shape fitted without it would take the growth within each week for its own."""
     day, value, _ = _read(days, days.values, shape)
     slope = _slope(day, value)
-    return np.exp(slope * np.arange(-len(shape), 0))
+    return np.asarray(np.exp(slope * np.arange(-len(shape), 0)))
 
 
 def find_level(days: Days, values: Floats, shape: Floats) -> Level:

@@ -108,7 +108,7 @@ def _blend(errors: Floats, tested_days: float, repeated: bool) -> Floats:
         return _PRIOR
     allowed = np.arange(len(_PRIOR)) >= (0 if repeated else _DAILY_ESTIMATES)
     if (exact := allowed & (products.diagonal() < 1e-20 * products.diagonal().max())).any():
-        return np.eye(len(_PRIOR))[np.flatnonzero(exact)[-1]]
+        return np.asarray(np.eye(len(_PRIOR))[np.flatnonzero(exact)[-1]])
     pull = products.diagonal().min() * 0.3 / tested_days + 1e-9 * products.diagonal().max()
     away = np.eye(len(_PRIOR)) - _PRIOR
     products = (products + pull * away @ away.T) / products.diagonal().max()

@@ -2,7 +2,7 @@ import pytest
 from django.utils import timezone
 
 from changes.models import ImpactCost
-from cmdb.models import ProcessStep
+from cmdb.models import Item, ProcessStep
 from cmdb.planning.estate import read_processes
 from cmdb.planning.timeline import Timeline
 from tests.apps.making import api_client, at, change, item, run, user
@@ -109,3 +109,15 @@ def test_a_bad_or_forbidden_report_changes_nothing(shop, api):
         assert api.put(url, {"instances": [group]}).json()["errors"][0]["field"].startswith("instances[0]")
     assert api_client(user("viewer")).put(url, {"instances": []}).status_code == 403
     assert "running" not in entry()
+
+
+def test_reported_instances_are_priced_when_a_change_starts_now(shop, api, clock):
+    Item.objects.filter(name="shop").update(call_seconds=3600)
+    change(shop.db)
+    clock.set("2027-02-01T09:00")
+
+    def cost_now(count):
+        api.put(f"/api/v1/processes/{shop.orders.pk}/running/", {"instances": [{"age_seconds": 600, "count": count}]})
+        return run("impact").document("result")["changes"].popitem()[1]["costs"][0]
+
+    assert cost_now(500) - cost_now(0) == pytest.approx(2 * 500)
