@@ -91,9 +91,10 @@ def shared(options: argparse.Namespace) -> None:
                 wanted, met = "proof", auto["status"] == "optimal" and math.isclose(auto["objective"], goal)
             else:
                 wanted, met = f"≤ {goal}", auto["objective"] <= goal
-            cells = [*baselines(problem), f"{peers_cell} of {seconds:g} s", cell_of(exact), cell_of(auto)]
+            cells = [*baselines(problem), peers_cell, cell_of(exact), cell_of(auto)]
             yield [name, *cells, f"{wanted} in {limit} s", verdict(met and auto["seconds"] <= limit)]
 
+    print(f"\nThe plain MIP has {options.peer_seconds:g} s at 200 scenarios, and otherwise the goal's limit.")
     print_table(["Problem", *HEADINGS, "Plain MIP", "`exact`", "`auto`", "Goal", "Met"], rows())
 
 
@@ -156,7 +157,9 @@ def large(options: argparse.Namespace) -> None:
                     runs[method] = process.submit(solve_large, fields, method, options).result()
             (greedy, _), (auto, peak) = runs.values()
             cells = [f"{cell_of(result)}, {megabytes:.0f} MB" for result, megabytes in runs.values()]
-            met = auto["rank"] < greedy["rank"] and auto["seconds"] <= options.large_seconds and peak <= 2000
+            planned = None not in (greedy["objective"], auto["objective"])
+            better = planned and auto["objective"] < greedy["objective"] and auto["stranded"] <= greedy["stranded"]
+            met = better and auto["seconds"] <= options.large_seconds and peak <= 2000
             yield ["500 × 10,000 × 500", named(fields), *cells, verdict(met)]
 
     goal = f"Cheaper in {options.large_seconds:g} s and 2 GB"
@@ -170,7 +173,7 @@ def solve_large(fields: tuple[str, ...], method: str, options: argparse.Namespac
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
     verify(problem, result)
     summary = {field: result[field] for field in ("objective", "bound", "seconds")}
-    return summary | {"rank": (vital_stranded(problem, result), result["objective"])}, peak
+    return summary | {"stranded": None if result["objective"] is None else vital_stranded(problem, result)}, peak
 
 
 def optional(options: argparse.Namespace) -> None:

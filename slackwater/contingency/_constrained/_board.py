@@ -72,6 +72,7 @@ class Market(NamedTuple):
     loss: Floats  # by service: the most that is worth paying for it
     level: int  # that a site gets
     by_list: bool  # the first waiting service's first site, as a desk would; otherwise the least cost for each service
+    most_work: float  # on the board's counter, past which no more sites are taken
 
 
 @inner
@@ -217,6 +218,8 @@ def fill(board: Board, market: Market) -> None:
         board.level[site], board.chosen[board.counts[CHOSEN]] = market.level, site
         board.counts[CHOSEN] += 1
         place_waiting(board)
+        if board.counts[WORK] > market.most_work:
+            return
 
 
 @inner

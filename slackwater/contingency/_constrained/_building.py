@@ -6,12 +6,13 @@ import numpy as np
 
 from .._effort import Effort
 from .._model import CLOSED, OPEN, Flags, Ints, Lists
-from ._board import BARRED, READY, SPARE, WAITING, Board, Market, arrange, fill
+from ._board import BARRED, CHOSEN, READY, SPARE, WAITING, Board, Market, arrange, fill
 from ._layouts import Layout, best_answers, displaced_from, priced
 from ._response import THRIFTILY, Desk, respond_to_many
 from ._terms import IF_OPEN, NEVER, Case
 
 _CALL = 100_000  # the work of pricing a layout, however small
+_STEP = 5e6  # work between two looks at the clock
 _BANS = 3
 
 
@@ -35,14 +36,18 @@ class Builder:
         return board
 
     def house(self, opened: Flags, effort: Effort, by_list: bool = False) -> Board:
-        """Give each service a normal site, opening more sites where needed. Those left over are at -1."""
+        """Give each service a normal site, opening more sites where needed. Without room or time it is at -1."""
         case, board = self.case, self.board(opened | (self.case.rules == OPEN))
         board = board._replace(dislike=case.dislike) if by_list else board
-        market = Market(case.terms.setup, self.priceless, READY, by_list)
+        market = Market(case.terms.setup, self.priceless, READY, by_list, _STEP)
         board.waiting[:], board.counts[WAITING] = self._order, len(self._order)
-        fill(board._replace(grade=self._safest.astype(np.int8)), market)
-        fill(board, market)
-        if board.counts[WAITING]:
+        for view in (board._replace(grade=self._safest.astype(np.int8)), board):
+            while True:
+                fill(view, market)
+                effort.spend(work := board.take_work())
+                if work <= _STEP or not board.counts[CHOSEN] or not effort.seconds_left():
+                    break
+        if board.counts[WAITING] and effort.seconds_left():
             # A site that none of them can use may still take a service that is in their way.
             unused = board.level == SPARE
             board.level[unused] = READY

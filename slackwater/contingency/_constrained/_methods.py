@@ -59,7 +59,7 @@ def _solve(
         return without_plan("unknown")
     builder = Builder(case)
     homes: Board | Outcome = _first_stage(builder, stages, effort)
-    if isinstance(homes, Board) and (homes.at < 0).any():
+    if isinstance(homes, Board) and (homes.at < 0).any() and not effort.spent():
         packing = time.monotonic()
         homes = _pack(
             builder, Effort(_PACKING_WORK if not budget.timed else np.inf, 0.7 * budget.remaining()), budget.seed

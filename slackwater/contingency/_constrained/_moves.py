@@ -29,7 +29,7 @@ class Mover(NamedTuple):
         return cls(
             free=np.flatnonzero(case.rules == UNDECIDED),
             is_free=case.rules == UNDECIDED,
-            market=Market(case.terms.setup, builder.priceless, READY, False),
+            market=Market(case.terms.setup, builder.priceless, READY, False, np.inf),
             standbys=case.standbys,
             rehomes=bool(matters and (case.home_choices() > 1).any()),
             state=random.integers(2**64, size=1, dtype=np.uint64),

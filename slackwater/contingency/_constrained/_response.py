@@ -88,7 +88,7 @@ def _respond_in_order(terms: Terms, homes: Board, desk: Desk, scenario: int, ord
     board = desk.board
     _set_sites(terms, homes, desk, scenario)
     _displace(terms, homes, desk, scenario, order)
-    fill(board, Market(terms.recourse, terms.loss, _ACTIVATED, desk.manner == BY_LIST))
+    fill(board, Market(terms.recourse, terms.loss, _ACTIVATED, desk.manner == BY_LIST, np.inf))
     for place in range(desk.hints.start[scenario], desk.hints.start[scenario + 1]):
         if desk.hints.items[place] >= 0:
             board.chosen[board.counts[CHOSEN]] = desk.hints.items[place]

@@ -8,7 +8,7 @@ import pytest
 
 import slackwater
 from benchmarks.contingency_problems import constrained, generated
-from slackwater.contingency._constrained import _search
+from slackwater.contingency._constrained import _building, _search
 from slackwater.contingency._constrained._building import Builder
 from slackwater.contingency._constrained._guide import Guide
 from slackwater.contingency._constrained._layouts import Record
@@ -81,6 +81,13 @@ def test_a_short_search_of_a_large_problem_repeats_and_beats_the_simple_methods(
     for method in ("greedy", "procedure", "procedure_greedy"):
         other = slackwater.solve(problem, method)
         assert rank < (check(problem, other), other["objective"])
+
+
+def test_a_first_stage_built_in_many_steps_is_the_same(monkeypatch):
+    problem = constrained(generated(30, 200, 10), ALL)
+    whole = slackwater.solve(problem, "greedy")
+    monkeypatch.setattr(_building, "_STEP", 1.0)
+    assert slackwater.solve(problem, "greedy") | {"seconds": 0} == whole | {"seconds": 0}
 
 
 def test_a_cap_that_a_larger_problem_cannot_keep_is_refuted_by_its_worst_scenarios():
