@@ -124,7 +124,7 @@ def main() -> None:
     meanings = "; ".join(f"{name}: {meaning}" for name, meaning in TABLES.items())
     parser.add_argument("table", nargs="?", choices=TABLES, default="methods", help=meanings)
     parser.add_argument("--limit", type=float, help="seconds for each solver, instead of the table's own")
-    parser.add_argument("--profiles", type=int, default=12, help="of each kind of demand; each has 24 runs")
+    parser.add_argument("--profiles", type=int, default=10, help="of each kind of demand; each has 24 runs")
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
     limit, seed = options.limit, options.seed
