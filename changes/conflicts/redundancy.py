@@ -6,6 +6,7 @@ from typing import Any
 import slackwater
 from changes.models import Change
 from cmdb.planning.estate import read_items
+from cmdb.planning.reach import reach_of
 from cmdb.planning.timeline import Timeline
 
 from .bookings import Booking, Span, stretches
@@ -17,7 +18,8 @@ def joint_outages(change: Change, bookings: Sequence[Booking]) -> Iterator[tuple
     """When the change would take more down than it does alone: beside which bookings, and what."""
     if not bookings:
         return
-    estate, own = read_items(Timeline.from_moment(bookings[0].start)), _names(change)
+    changed = {item.pk for one in (change, *(booking.change for booking in bookings)) for item in one.items.all()}
+    estate, own = read_items(Timeline.from_moment(bookings[0].start), reach_of(changed)), _names(change)
     alone = _outages(estate, {own, *(_names(booking.change) for booking in bookings)})
     if not alone[own]["weakened"]:
         return

@@ -17,8 +17,9 @@ LATEST_START = time(22)
 OVERRUN_COST = 400
 POLICIES = (
     {"name": "Peer check", "types": ["normal", "emergency"], "required": 1},
-    {"name": "Costly changes", "types": ["standard", "normal"], "from_cost": 50_000, "required": 2},
+    {"name": "Costly changes", "types": ["standard", "normal"], "from_cost": 5000, "required": 2},
 )
+COSTLY_TEAMS = ("Databases", "Network", "Platform", "Store systems")
 _AS_WRITTEN = (
     "title",
     "type",
@@ -67,12 +68,16 @@ def generate() -> None:
 def _approve(changes: list[Change], users: dict[str, User]) -> None:
     create(ApprovalPolicy, POLICIES)
     _vote([(change, users.get("approver")) for change in changes if change.type != Change.Type.STANDARD])
-    _vote([(changes[0], users.get("admin"))])  # the costly one
+    _vote([(change, users.get("admin")) for change in changes if _may_be_costly(change)])
     stored = list(with_links(Change.objects.all()))
     for change in stored:
         change.voted_terms = substance_of(change)
         change.status = Change.Status.APPROVED if change in changes else Change.Status.REQUESTED
     Change.objects.bulk_update(stored, ["voted_terms", "status"])
+
+
+def _may_be_costly(change: Change) -> bool:
+    return change.type != Change.Type.STANDARD and str(change.team) in COSTLY_TEAMS
 
 
 def _vote(voters: list[tuple[Change, User | None]]) -> None:

@@ -9,6 +9,7 @@ from django.utils import timezone
 import slackwater
 from changes.models import Change, ImpactCost
 from changes.terms import terms_of
+from cmdb.planning.reach import Reach, reach_of
 from cmdb.planning.timeline import Timeline
 
 from .entries import Entries, Entry
@@ -22,11 +23,13 @@ STORED_FIELDS = [field.name for field in ImpactCost._meta.fields if field.name n
 class Pricing:
     """`problem` is of the kind `impact`; `cost` turns one change's part of its result into a row."""
 
-    def __init__(self, changes: Sequence[Change], timeline: Timeline, at: datetime | None = None) -> None:
+    def __init__(
+        self, changes: Sequence[Change], timeline: Timeline, at: datetime | None = None, reach: Reach | None = None
+    ) -> None:
         self.now, self.timeline = timezone.now(), timeline
         self.maker = Entries(self.now, timeline, changes)
         self.obstacles: dict[str, str] = {}
-        estate, self.warnings = read_estate(timeline, changes)
+        estate, self.warnings = read_estate(timeline, changes, reach)
         wanted = {change.number: start for change in changes if (start := at or change.intended_start)}
         self._explained = {number: start for number, start in wanted.items() if timeline.holds(start)}
         self.problem = {
@@ -95,7 +98,7 @@ def days_around(change: Change, at: datetime | None = None) -> Timeline:
 
 def quote(change: Change, at: datetime | None = None) -> ImpactCost:
     """Its price as of now, explained for `at` or else its intended start. Not saved."""
-    pricing = Pricing([change], days_around(change, at), at)
+    pricing = Pricing([change], days_around(change, at), at, reach_of([item.pk for item in change.items.all()]))
     return pricing.cost(change, slackwater.solve(pricing.problem)["changes"][change.number])
 
 

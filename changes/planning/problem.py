@@ -61,19 +61,23 @@ class OpenChanges:
     def make_room(self, dropped: Iterable[str], involved: Iterable[str]) -> bool:
         """After a schedule has left changes out. Returns whether another try could differ.
 
-        Those involved may start at once, or move though they are about to start. Failing that, a pinned change
-        that has its start keeps it, so the others must keep clear of it.
+        Those involved may start at once, or move though they are about to start; an emergency keeps its few minutes
+        longest. Failing that, a pinned change that has its start keeps it, so the others must keep clear of it.
         """
         before = self.entries
-        for key in involved:
-            self._maker.without_notice.update(change.number for change in self.carried_by(key)[1])
-        self._make_entries()
-        if self.entries == before:
-            self._set_aside.update(
-                key for key in dropped if self.rows[key].pinned_start and self.rows[key].planned_start
-            )
+        changes = [change for key in involved for change in self.carried_by(key)[1]]
+        pins = [key for key in dropped if self.rows[key].pinned_start and self.rows[key].planned_start]
+        steps = (
+            (self._maker.without_notice, [change.number for change in changes if not change.is_emergency]),
+            (self._maker.without_notice, [change.number for change in changes]),
+            (self._set_aside, pins),
+        )
+        for numbers, more in steps:
+            numbers.update(more)
             self._make_entries()
-        return self.entries != before
+            if self.entries != before:
+                return True
+        return False
 
     def _make_entries(self) -> None:
         fixed = {number: span for number, change in self.rows.items() if (span := self.fixed(change))}

@@ -22,7 +22,7 @@ from .estate import read_estate
 from .explaining import explain, obstacle_warnings
 from .problem import OpenChanges
 
-_MOST_TRIES = 4
+_MOST_TRIES = 5
 _MOVING = ("announced", "move_cost")
 
 

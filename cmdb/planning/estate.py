@@ -7,32 +7,42 @@ from typing import Any
 from cmdb.models import Item, Pool, Process, ProcessStep, Relation, RunningReport
 from cmdb.routes import ALL, Choice, route_of
 
+from .reach import Reach
 from .timeline import Timeline
 
 
-def read_items(timeline: Timeline) -> list[dict[str, Any]]:
-    rows = list(Item.objects.order_by("id").values_list("id", "name", "call_seconds"))
+def read_items(timeline: Timeline, reach: Reach | None = None) -> list[dict[str, Any]]:
+    wanted = Item.objects.filter(pk__in=reach.items) if reach else Item.objects.all()
+    rows = list(wanted.order_by("id").values_list("id", "name", "call_seconds"))
     names = {key: name for key, name, _ in rows}
     items: dict[int, dict[str, Any]] = {key: {"id": name} for key, name, _ in rows}
-    for key, kind, target in Relation.objects.values_list("item", "kind", "target"):
+    for key, kind, target in Relation.objects.filter(item__in=wanted).values_list("item", "kind", "target"):
+        if key not in items or target not in items:
+            continue
         targets = items[key].setdefault("steps" if kind == Relation.Kind.CALLS else "needs", [])
         if kind == Relation.Kind.CALLS or names[target] not in targets:
             targets.append(names[target])
     members = defaultdict(list)
-    for pool, member in Pool.members.through.objects.order_by("item_id").values_list("pool", "item"):
-        members[pool].append(names[member])
-    for pool, key, at_least in Pool.objects.values_list("id", "item", "at_least"):
-        items[key].setdefault("pools", []).append({"of": members[pool], "at_least": at_least})
+    pools = Pool.objects.filter(item__in=wanted)
+    for pool, member in (
+        Pool.members.through.objects.filter(pool__in=pools).order_by("item_id").values_list("pool", "item")
+    ):
+        members[pool].append(names.get(member))
+    for pool, key, at_least in pools.values_list("id", "item", "at_least"):
+        # A pool with members out of reach has none that can go down.
+        if key in items and None not in members[pool]:
+            items[key].setdefault("pools", []).append({"of": members[pool], "at_least": at_least})
     for key, _, seconds in rows:
         if seconds and "steps" not in items[key]:
             items[key]["duration"] = timeline.slots_in(timedelta(seconds=float(seconds)))
     return list(items.values())
 
 
-def read_processes(timeline: Timeline) -> dict[Process, dict[str, Any]]:
+def read_processes(timeline: Timeline, reach: Reach | None = None) -> dict[Process, dict[str, Any]]:
     """Each process that has steps, without its demand."""
     steps = defaultdict(list)
-    for step in ProcessStep.objects.select_related("item"):
+    wanted = ProcessStep.objects.filter(process__in=reach.processes) if reach else ProcessStep.objects.all()
+    for step in wanted.select_related("item"):
         steps[step.process_id].append(step)
     near = timeline.origin - timeline.slot, timeline.origin + timeline.slot
     reports = {report.pk: report for report in RunningReport.objects.filter(reported_at__range=near) if report.fresh}

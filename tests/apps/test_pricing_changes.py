@@ -1,9 +1,11 @@
+import random
 from datetime import timedelta
 
 import pytest
 
 from changes.models import ImpactCost
-from cmdb.models import Demand, Process, ProcessStep, Relation
+from changes.planning.pricing import quote
+from cmdb.models import Demand, Item, Pool, Process, ProcessStep, Relation
 from cmdb.planning.demand import forecast
 from cmdb.planning.timeline import Timeline
 from tests.apps.making import at, change, demand, item, run, window
@@ -24,6 +26,30 @@ def test_an_outage_costs_the_orders_that_arrive_during_it(shop):
         {"process": "Orders", "cost": pytest.approx(200), "path": ["db", "shop"], "instances": pytest.approx(100)}
     ]
     assert sorted(impact.down) == ["db", "shop"]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_one_change_priced_from_its_part_of_the_estate_costs_what_it_does_in_a_run(seed):
+    chance, items = random.Random(seed), []
+    for number in range(25):
+        made = item(f"item-{number}", needs=chance.sample(items, min(len(items), chance.choice([0, 0, 1]))))
+        Item.objects.filter(pk=made.pk).update(call_seconds=chance.randint(0, 900))
+        if number > 4 and number % 3 == 0:
+            Pool.objects.create(item=made, at_least=chance.randint(1, 2)).members.set(chance.sample(items, 3))
+        for position, callee in enumerate(chance.sample(items, 2) if number > 4 and number % 4 == 0 else []):
+            Relation.objects.create(item=made, kind="calls", target=callee, position=position)
+        items.append(made)
+    for number in range(4):
+        process = Process.objects.create(name=f"process-{number}", penalty=1 + number)
+        demand(process, lambda start: 10 + start.hour)
+        for position, step in enumerate(chance.sample(items, 3)):
+            ProcessStep.objects.create(process=process, item=step, position=position)
+    changes = [change(*chance.sample(items, 2)) for _ in range(10)]
+    run("impact")
+    for one in changes:
+        part, whole = quote(one), one.impact
+        assert (part.costs, set(part.down), set(part.weakened)) == (whole.costs, set(whole.down), set(whole.weakened))
+    assert any(one.impact.cost for one in changes)
 
 
 def test_a_chance_of_failure_adds_its_share_of_the_rollback(shop):
