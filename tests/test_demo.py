@@ -69,7 +69,7 @@ def test_the_company_is_whole_and_valid(generate):
     sizes = {Item: 120, Site: 12, Process: 18, Change: 56, Agent: 20, Ticket: 2150, Service: 60, Scenario: 15}
     assert {model: model.objects.count() for model in sizes} == sizes
     statuses = Counter(Ticket.objects.values_list("status", flat=True))
-    assert statuses == {"resolved": 2000, "new": 102, "queued": 30, "started": 12, "paused": 6}
+    assert statuses == {"resolved": 2000, "new": 107, "queued": 30, "started": 7, "paused": 6}
     spans = Demand.objects.filter(generated=True).values("process").order_by()
     spans = spans.annotate(rows=Count("id"), first=Min("starts_at"), last=Max("starts_at"))
     end = now.replace(minute=0)
@@ -119,10 +119,10 @@ def test_all_four_runs_have_work_to_do_at_any_moment(generate, moment):
     in_the_future = Q(opened_at__gt=now) | Q(started_at__gt=now) | Q(resolved_at__gt=now)
     assert not Ticket.objects.filter(out_of_order | in_the_future).exists()
     assert 100 < Ticket.objects.filter(resolved_at__gt=F("due_at")).count() < 200
-    assert sum(ticket.time_left(now) < timedelta(0) for ticket in Ticket.objects.filter(status__in=Ticket.WAITING)) <= 4
+    assert sum(ticket.resolution.late for ticket in Ticket.objects.filter(status__in=Ticket.WAITING)) <= 4
     run = first_run("tickets")
-    assert run.warnings == []
-    assert not Ticket.objects.filter(status="new").exists()
+    [vague] = Ticket.objects.filter(status="new")
+    assert run.warnings == [f"Not assigned: {vague.number}. It has no category."]
     assert Ticket.objects.filter(agent__user__username="agent", status="queued").count() >= 4
     _penalty, _criticality, breaches = run.document("result")["objective"][:3]
     assert breaches < slackwater.solve(run.document("problem"), "gtmin")["objective"][2]

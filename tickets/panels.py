@@ -3,26 +3,42 @@
 from typing import Any
 
 from django.db.models import Count, Q
-from django.db.models.functions import Coalesce, Now
 from django.http import HttpRequest
+from django.utils import timezone
 
 from core.models import Run
-from tickets.models import Agent, Ticket
-from tickets.queues import queue_of
+from tickets import availability
+from tickets.accounts.standing import standings
+from tickets.models import Agent, Target, Ticket
+from tickets.queues import claimable_by, explained, presence, queue_of
+
+MOST_QUEUED, MOST_CLAIMABLE = 100, 5
+
+
+def work_of(agent: Agent) -> dict[str, Any]:
+    queue = queue_of(agent)
+    first = list(queue.prefetch_related("comments")[:MOST_QUEUED])
+    more = queue.count() - MOST_QUEUED if len(first) == MOST_QUEUED else 0
+    roster = availability.Roster(timezone.now(), only=agent)
+    whereabouts = {"away": roster.why_away(agent), "absent": presence(agent, roster)}
+    return {"agent": agent, **whereabouts, "entries": explained(first), "more": more}
 
 
 def my_queue(request: HttpRequest) -> dict[str, Any] | None:
-    agent = Agent.objects.filter(user=request.user.pk).first()
+    agent = availability.agents().filter(user=request.user.pk).first()
     if agent is None:
         return None if request.user.has_perm("tickets.view_every_ticket") else {"agent": None}
-    return {"agent": agent, "queue": queue_of(agent)}
+    return work_of(agent) | {"claimable": claimable_by(agent)[:MOST_CLAIMABLE]}
 
 
 def desk(request: HttpRequest) -> dict[str, Any]:
-    running = ~Q(status=Ticket.Status.PAUSED)
-    counts = Ticket.objects.filter(status__in=Ticket.OPEN).aggregate(
-        open=Count("id"),
-        unassigned=Count("id", filter=Q(status=Ticket.Status.NEW)),
-        late=Count("id", filter=running & Q(due_at__lt=Coalesce("customer__as_of", Now()))),
+    counts = Ticket.objects.exclude(status=Ticket.Status.RESOLVED).aggregate(
+        open=Count("id"), unassigned=Count("id", filter=Q(status=Ticket.Status.NEW))
     )
-    return counts | {"run": Run.objects.filter(kind="tickets", status=Run.Status.SUCCEEDED).first()}
+    levels = standings(timezone.now())
+    return counts | {
+        "at_risk": sum(one.open.at_risk for one in levels),
+        "late": sum(one.open.late for one in levels if one.target == Target.RESOLUTION),
+        "forecast_penalty": sum(one.forecast_penalty for one in levels),
+        "run": Run.objects.filter(kind="tickets", status=Run.Status.SUCCEEDED).first(),
+    }

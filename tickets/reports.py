@@ -24,4 +24,4 @@ def queues(run: Run) -> list[Sequence[str]]:
         for agent in sorted(lengths, key=lambda agent: -lengths[agent])[:LONGEST_QUEUES]
     ]
     first = _("Agent") if len(rows) == len(lengths) else _("Agent (the %d longest queues)") % len(rows)
-    return [(first, _("Tickets"), _("Work"), _("Next")), *rows] if rows else []
+    return [(first, _("Tickets"), _("Done in"), _("Next")), *rows] if rows else []

@@ -153,7 +153,7 @@ def test_a_refused_action_says_why_and_never_leads_off_the_site(desk, pages):
     response = pages.post(f"{url}start/", {"next": "//elsewhere.example/"})
     assert response["Location"] == waiting.get_absolute_url()
     assert "is not possible, because" in pages.get(response["Location"]).text
-    assert "Agent: This field is required." in pages.post(f"{url}assign/", follow=True).text
+    assert "Comment: This field is required." in pages.post(f"{url}comment/", follow=True).text
 
 
 def test_a_form_left_open_does_not_undo_what_others_did_meanwhile(desk, pages, api):

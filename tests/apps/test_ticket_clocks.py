@@ -1,4 +1,5 @@
 from datetime import timedelta
+from functools import partial
 
 import pytest
 
@@ -29,7 +30,7 @@ def test_a_pause_gives_back_only_the_open_minutes_inside_it(desk, clock):
     clock.set("2027-04-30T15:00+01:00")
     work.pause(None, paused)
     clock.set("2027-05-04T10:00+01:00")
-    assert paused.time_left().total_seconds() == pytest.approx(180 * 60, abs=1)
+    assert paused.resolution.left.total_seconds() == pytest.approx(180 * 60, abs=1)
     work.resume(None, paused)
     assert due(paused) == at("2027-05-04T14:00+01:00")
 
@@ -77,11 +78,85 @@ def test_editing_a_calendar_moves_open_tickets(desk, api):
     assert due(waiting) == at("2027-02-02T10:00")
 
 
+ALL_WEEK = {"saturday": "00:00-24:00", "sunday": "00:00-24:00"}
+
+
 @pytest.mark.parametrize(
-    ("period", "start", "end"), [("month", "2027-12-01", "2028-01-01"), ("quarter", "2027-10-01", "2028-01-01")]
+    ("zone", "hours", "more", "opened", "minutes", "expected"),
+    [
+        ("Europe/Berlin", "00:00-24:00", ALL_WEEK, "2027-01-12T22:30+01:00", 240, "2027-01-13T02:30+01:00"),
+        ("America/New_York", "09:00-17:00", {}, "2027-03-12T15:00-05:00", 240, "2027-03-15T11:00-04:00"),
+        ("America/New_York", "00:00-24:00", ALL_WEEK, "2027-03-13T23:00-05:00", 240, "2027-03-14T04:00-04:00"),
+        ("Europe/Warsaw", "22:00-06:00", {}, "2027-02-06T04:30+01:00", 180, "2027-02-08T23:30+01:00"),
+        ("UTC", "09:00-17:00", {"country": "gb", "subdivision": "ENG"}, "2027-03-25T16:00Z", 120, "2027-03-30T10:00Z"),
+    ],
+    ids=["midnight", "office hours as clocks go forward", "real minutes as they do", "night shift", "Easter"],
 )
-def test_a_period_is_the_calendar_month_or_quarter(period, start, end):
-    assert SLA(period=period).period_at(at("2027-12-31T23:59")) == (at(start), at(end))
+def test_a_calendar_entered_over_rest_gives_the_due_time(
+    desk, api, clock, zone, hours, more, opened, minutes, expected
+):
+    clock.set("2027-04-01T00:00")
+    week = {"name": "Desk", "time_zone": zone, **dict.fromkeys(DAYS[:5], hours), **more}
+    terms = {"calendar": api.post("/api/v1/calendars/", week).json()["id"], "target_minutes": minutes}
+    api.patch(f"/api/v1/slas/{desk.urgent.pk}/", terms)
+    body = {"title": "Help", "customer": desk.customer.pk, "priority": 1, "opened_at": opened}
+    assert at(api.post("/api/v1/tickets/", body).json()["due_at"]) == at(expected)
+
+
+@pytest.mark.parametrize(
+    ("region", "field"), [({"country": "XX"}, "country"), ({"country": "DE", "subdivision": "TX"}, "subdivision")]
+)
+def test_an_unknown_region_names_its_field(api, region, field):
+    refusal = api.post("/api/v1/calendars/", {"name": "Desk", "monday": "09:00-17:00", **region}).json()
+    assert [error["field"] for error in refusal["errors"]] == [field]
+
+
+def test_a_pause_after_the_breach_neither_undoes_it_nor_adds_to_it(desk, clock):
+    late = ticket(desk.mail, priority=1, opened_at=at("2027-02-01T07:00"))
+    clock.set("2027-02-01T09:00")
+    work.pause(None, late)
+    clock.set("2027-02-01T15:00")
+    work.resolve(None, late)
+    assert (late.resolution.late, round(late.resolution.left.total_seconds() / 60)) == (True, -30)
+
+
+@pytest.mark.parametrize(
+    "act", [work.start, work.resolve, partial(work.comment, text="On it")], ids=["start", "resolve", "comment"]
+)
+@pytest.mark.parametrize(("when", "late"), [("09:29", False), ("09:31", True)])
+def test_the_first_sign_of_work_is_the_response(desk, clock, act, when, late):
+    SLA.objects.update(response_minutes=30)
+    clock.set("2027-02-01T09:00")
+    asked = ticket(desk.mail, agent=desk.ann)
+    work.comment(None, asked, text="Any news?", from_customer=True)
+    assert asked.responded_at is None
+    clock.set(f"2027-02-01T{when}")
+    act(None, asked)
+    clock.set("2027-02-01T12:00")
+    work.comment(None, asked, text="Later")
+    assert (f"{asked.responded_at:%H:%M}", asked.response.late) == (when, late)
+
+
+def test_a_response_during_a_pause_is_in_time(desk, clock):
+    SLA.objects.update(response_minutes=30)
+    work.pause(None, asked := ticket(desk.mail))
+    clock.set("2027-02-03T09:00")
+    work.comment(None, asked, text="Still waiting for the supplier")
+    assert (asked.response.late, round(asked.response.left.total_seconds() / 60)) == (False, 30)
+
+
+def test_a_new_priority_moves_a_response_that_is_owed_and_not_one_that_was_given(desk, clock, api):
+    (
+        SLA.objects.filter(priority=3).update(response_minutes=120),
+        SLA.objects.filter(priority=1).update(response_minutes=10),
+    )
+    answered, waiting = (ticket(desk.mail, opened_at=at("2027-02-01T08:00")) for _ in range(2))
+    work.comment(None, answered, text="On it")
+    dues = [
+        api.patch(f"/api/v1/tickets/{one.pk}/", {"priority": 1}).json()["response_due_at"]
+        for one in (answered, waiting)
+    ]
+    assert dues == ["2027-02-01T10:00:00Z", "2027-02-01T08:10:00Z"]
 
 
 def test_a_target_that_its_calendar_can_never_reach_is_refused(desk, api):

@@ -37,7 +37,7 @@ def sign_in(browser, demo_installation):
     ("button", "shown"),
     [
         ("Price changes", "Cheapest start"),
-        ("Assign tickets", "Work planned"),
+        ("Assign tickets", "Load by agent"),
         ("Plan a schedule", "Waiting for approval"),
         ("Plan for site losses", "Waiting for approval"),
     ],
@@ -67,8 +67,8 @@ def test_an_agent_on_a_phone_works_through_their_queue(sign_in):
     page = sign_in("agent", viewport=PHONE)
     assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
     queue = page.locator("section", has_text="My queue").get_by_role("listitem")
-    number = queue.filter(has=page.get_by_role("button", name="Start")).first.inner_text().split()[0]
-    ticket = queue.filter(has_text=number)
+    title = queue.filter(has=page.get_by_role("button", name="Start")).first.get_by_role("link").inner_text()
+    ticket = queue.filter(has=page.get_by_role("link", name=title))
     ticket.get_by_role("button", name="Start").click()
     expect(ticket).to_contain_text("In progress")
     ticket.get_by_role("button", name="Resolve").click()

@@ -1,26 +1,80 @@
-"""What must follow when something that tickets depend on is edited."""
+"""What must come before, and what must follow, when something that tickets depend on is edited."""
 
+from typing import Any
+
+from django.db import transaction
 from django.db.models import QuerySet
+from django.utils.translation import gettext as _
 
 from core.actions.base import Actor
+from core.events import emit
 from core.locking import lock
-from core.models import Calendar
-from tickets.models import SLA, Skill, Ticket
+from core.models import Calendar, Customer, User
+from tickets.accounts.statements import bring_up_to_date
+from tickets.models import QUEUES, SLA, Absence, Agent, Category, Skill, Ticket
 
-from .queues import QUEUES
+from .replanning import outdate
+
+
+def before_terms_change(instance: SLA | Calendar, **_signal: Any) -> None:
+    """A month that has ended is closed on the terms that it had, even if the chore has not yet come round."""
+    if isinstance(instance, SLA):
+        customers = Customer.objects.filter(pk=instance.customer_id)
+    else:
+        customers = Customer.objects.filter(slas__calendar__in=[instance.pk] if instance.pk else []).distinct()
+    with transaction.atomic():
+        for customer in customers:
+            bring_up_to_date(customer)
+
+
+def ticket_saved(actor: Actor, ticket: Ticket, created: bool) -> None:
+    emit("ticket.created" if created else "ticket.updated", ticket, actor)
+    outdate((_("%s has arrived.") if created else _("%s was edited.")) % ticket.number)
 
 
 def sla_saved(actor: Actor, sla: SLA, created: bool) -> None:
     _reset_due_times(sla.tickets.all())
+    _edited(sla)
 
 
 def calendar_saved(actor: Actor, calendar: Calendar, created: bool) -> None:
-    _reset_due_times(Ticket.objects.filter(sla__calendar=calendar))
+    if not created:
+        _reset_due_times(Ticket.objects.filter(sla__calendar=calendar))
+        _edited(calendar)
 
 
 def skill_saved(actor: Actor, skill: Skill, created: bool) -> None:
     skill.learned = False
     skill.save()
+    _edited(skill)
+
+
+def category_saved(actor: Actor, category: Category, created: bool) -> None:
+    # Expertise is measured against its minutes.
+    Category.objects.filter(pk=category.pk).update(has_news=True)
+    _edited(category)
+
+
+def user_saved(actor: Actor, user: User, created: bool) -> None:
+    if Agent.objects.filter(user=user).exists():
+        _edited(user)
+
+
+def customer_saved(actor: Actor, customer: Customer, created: bool) -> None:
+    if not created:
+        _edited(customer)
+
+
+def availability_saved(actor: Actor, row: Agent | Absence, created: bool) -> None:
+    _edited(row)
+
+
+def deleted(instance: Absence | Skill, **_signal: Any) -> None:
+    outdate(_("A skill was removed.") if isinstance(instance, Skill) else _("An absence was removed."))
+
+
+def _edited(row: object) -> None:
+    outdate(_("%s was edited.") % row)
 
 
 def _reset_due_times(tickets: QuerySet[Ticket]) -> None:

@@ -1,58 +1,137 @@
-"""Putting planned queues in force."""
+"""Putting a plan of the queues in force."""
 
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from core.errors import Stale
+from core.events import emit
 from core.locking import lock
-from tickets.models import Agent, Skill, Ticket
+from tickets import availability, timing
+from tickets.models import QUEUES, Agent, Replan, Skill, Ticket
+from tickets.models.work import PLANNED
 
-QUEUES = "queues"
+Status = Ticket.Status
+
+_WRITTEN = ("status", "agent", "overtaken", "worked_since", "work_timed", *PLANNED)
+_SAME_TIME = timedelta(minutes=1)
 
 
 @dataclass(frozen=True)
 class Place:
-    agent: Agent
-    position: int
-    hours_until_done: float
+    """A place in a queue, or why there is none."""
+
+    agent: Agent | None = None
+    position: int | None = None
+    expected_at: datetime | None = None
+    why_unassigned: str = ""
 
 
-def apply_queues(places: Mapping[Ticket, Place], unassigned: Sequence[Ticket]) -> None:
-    """Write all places or none. The tickets are as the plan saw them; one that has left its queue since is skipped."""
+def apply_queues(places: Mapping[Ticket, Place], moment: datetime | None = None) -> int:
+    """The tickets are as the plan saw them, at `moment` if it replayed one. Returns how many were left alone.
+
+    What people did meanwhile wins, ticket by ticket, and the next plan sees to those. Refusing the whole plan for
+    one of them would leave a busy desk with none.
+    """
     lock(QUEUES)
-    assumed = {ticket.pk: ticket for ticket in [*places, *unassigned]}
-    active = set(Agent.objects.filter(active=True).values_list("id", flat=True))
-    skills = set(Skill.objects.values_list("agent", "category"))
-    now, changed = timezone.now(), []
-    for ticket in Ticket.objects.filter(pk__in=assumed).order_by("id").select_for_update(no_key=True):
-        seen = assumed[ticket.pk]
-        if ticket.status != seen.status and ticket.status not in Ticket.WAITING:
+    now, tickets = timezone.now(), _unchanged(places)
+    intake, written, moved = _Intake(moment or now, tickets), [], []
+    left_alone = len(places) - len(tickets)
+    for ticket in tickets:
+        place, before = places[ticket], _placement(ticket)
+        if not intake.admits(ticket, place.agent):
+            left_alone += 1
             continue
-        if _terms(ticket) != _terms(seen):
-            raise Stale(_("%s has changed since it was planned.") % ticket.number)
-        place = places.get(ticket)
-        if place and place.agent.pk not in active:
-            raise Stale(_("%s is no longer active.") % place.agent)
-        if place and place.agent.pk != ticket.agent_id and (place.agent.pk, ticket.category_id) not in skills:
-            raise Stale(_("%s has lost a skill.") % place.agent)
-        before = _placement(ticket)
-        if place:
-            ticket.status, ticket.agent = Ticket.Status.QUEUED, place.agent
-            ticket.position, ticket.expected_hours = place.position, place.hours_until_done
+        if ticket.agent_id != (place.agent and place.agent.pk):
+            timing.change_hands(ticket, place.agent)
+            moved.append(ticket)
+        ticket.status, ticket.position = Status.QUEUED if place.agent else Status.NEW, place.position
+        ticket.why_unassigned, ticket.advised_agent = place.why_unassigned, None
+        if _set_expected(ticket, place.expected_at) or _placement(ticket) != before:
+            written.append(ticket)
+    _write(written)
+    Ticket.objects.filter(pk__in=[ticket.pk for ticket in moved]).update(updated_at=now)
+    for ticket in moved:
+        if ticket.agent:
+            emit("ticket.assigned", ticket, agent=ticket.agent_id)
         else:
-            ticket.status, ticket.agent, ticket.position, ticket.expected_hours = Ticket.Status.NEW, None, None, None
-        if _placement(ticket) != before:
-            ticket.updated_at = now
-            changed.append(ticket)
-    Ticket.objects.bulk_update(changed, ["status", "agent", "position", "expected_hours", "updated_at"], batch_size=200)
+            emit("ticket.unassigned", ticket, reason=ticket.why_unassigned)
+    if left_alone:
+        Replan.objects.create(cause=_("Tickets changed while they were being planned."), due_at=now)
+    return left_alone
+
+
+def note_advice(places: Mapping[Ticket, Place]) -> None:
+    """Move nothing, and keep on each ticket what the plan would do with it."""
+    lock(QUEUES)
+    written = []
+    for ticket in _unchanged(places):
+        place, before = places[ticket], _placement(ticket)
+        ticket.position, ticket.why_unassigned = None, place.why_unassigned
+        ticket.advised_agent = place.agent if place.agent and place.agent.pk != ticket.agent_id else None
+        if _set_expected(ticket, place.expected_at) or _placement(ticket) != before:
+            written.append(ticket)
+    _write(written)
+
+
+class _Intake:
+    """Who can take one more ticket, as things stand now."""
+
+    def __init__(self, moment: datetime, planned: list[Ticket]) -> None:
+        roster = availability.Roster(moment)
+        self._present = {agent.pk: agent for agent in availability.agents() if not roster.why_away(agent)}
+        self._skills = set(Skill.objects.values_list("agent", "category"))
+        handed_back = Ticket.handed_back_by.through.objects.filter(ticket__status__in=Ticket.OPEN)
+        self._handed_back = set(handed_back.values_list("agent", "ticket"))
+        # The plan has kept the caps among its own tickets, but people may have added others since.
+        known = {ticket.pk for ticket in planned}
+        queued = Ticket.objects.filter(status=Status.QUEUED).values_list("id", "agent")
+        self._lengths = Counter(agent for ticket, agent in queued if ticket not in known)
+
+    def admits(self, ticket: Ticket, planned: Agent | None) -> bool:
+        """Ask first about the tickets that stay with their agents."""
+        if ticket.status == Status.STARTED and ticket.agent_id in self._present:
+            return False  # its agent is back
+        if planned is None:
+            return True
+        if (agent := self._present.get(planned.pk)) is None:
+            return False
+        if agent.pk != ticket.agent_id:
+            full = agent.max_queue is not None and self._lengths[agent.pk] >= agent.max_queue
+            if full or (agent.pk, ticket.category_id) not in self._skills or (agent.pk, ticket.pk) in self._handed_back:
+                return False
+        self._lengths[agent.pk] += 1
+        return True
+
+
+def _unchanged(places: Mapping[Ticket, Place]) -> list[Ticket]:
+    """Freshly read and locked; those that stay with their agents first."""
+    seen = {ticket.pk: _terms(ticket) for ticket in places}
+    fresh = Ticket.objects.filter(pk__in=seen).order_by("id").select_for_update(no_key=True)
+    same = [ticket for ticket in fresh if _terms(ticket) == seen[ticket.pk]]
+    return sorted(same, key=lambda ticket: ticket.agent_id != getattr(places[ticket].agent, "pk", None))
+
+
+def _set_expected(ticket: Ticket, moment: datetime | None) -> bool:
+    """Whether it is worth a write: every plan shifts it by some seconds."""
+    before, was_at_risk = ticket.expected_at, ticket.at_risk
+    ticket.expected_at = moment
+    if before is None or moment is None:
+        return before != moment
+    return abs(moment - before) >= _SAME_TIME or ticket.at_risk != was_at_risk
+
+
+def _write(tickets: list[Ticket]) -> None:
+    # Far quicker than bulk_update, which sends a CASE over all rows for each column.
+    Ticket.objects.bulk_create(tickets, 2000, update_conflicts=True, unique_fields=["id"], update_fields=_WRITTEN)
 
 
 def _terms(ticket: Ticket) -> tuple[object, ...]:
-    return ticket.agent_id, ticket.category_id, ticket.sla_id, ticket.due_at
+    return ticket.status, ticket.agent_id, ticket.category_id, ticket.sla_id, ticket.due_at
 
 
 def _placement(ticket: Ticket) -> tuple[object, ...]:
-    return ticket.status, ticket.agent_id, ticket.position, ticket.expected_hours
+    return ticket.status, ticket.agent_id, ticket.position, ticket.why_unassigned, ticket.advised_agent_id

@@ -1,5 +1,5 @@
 """The desk in the admin."""
 
-from . import desk, work
+from . import desk, statements, work
 
-__all__ = ["desk", "work"]
+__all__ = ["desk", "statements", "work"]

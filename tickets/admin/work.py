@@ -3,12 +3,18 @@
 from typing import Any
 
 from django.contrib import admin
-from django.http import HttpRequest
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponse
+from django.template.response import TemplateResponse
+from django.urls import URLPattern, path
 
 from core.admin import columns
 from core.admin.base import SOURCE_FIELDSET, RecordAdmin
+from tickets import panels
 from tickets.actions import work
 from tickets.models import Ticket
+from tickets.queues import with_clocks
+from tickets.recent_changes import changes_before
 
 
 @admin.register(Ticket)
@@ -20,9 +26,24 @@ class TicketAdmin(RecordAdmin):
     list_display_links = ["number", "title"]
     list_select_related = ["customer", "agent"]
     search_fields = ["number", "title", "agent__name"]
-    autocomplete_fields = ["customer", "category", "team"]
+    autocomplete_fields = ["customer", "category", "team", "items"]
     fieldsets = [
-        (None, {"fields": ["title", "customer", "priority", "category", "team", "opened_at", "number", "description"]}),
+        (
+            None,
+            {
+                "fields": [
+                    "title",
+                    "customer",
+                    "priority",
+                    "category",
+                    "team",
+                    "items",
+                    "opened_at",
+                    "number",
+                    "description",
+                ]
+            },
+        ),
         SOURCE_FIELDSET,
     ]
     state = columns.status()
@@ -34,3 +55,21 @@ class TicketAdmin(RecordAdmin):
     def get_fieldsets(self, request: HttpRequest, obj: Ticket | None = None) -> list[Any]:
         """For a reader the overview says it all."""
         return self.fieldsets if obj is None or self.has_change_permission(request, obj) else []
+
+    def overview(self, request: HttpRequest, row: Ticket) -> dict[str, Any]:
+        # From the stored row: a form that was refused has left its values in `row`.
+        ticket = with_clocks(Ticket.objects.prefetch_related("items")).get(pk=row.pk)
+        comments = ticket.comments.select_related("author__agent")
+        return {"ticket": ticket, "comments": comments, "recent_changes": changes_before(ticket)}
+
+    def get_urls(self) -> list[URLPattern]:
+        return [
+            path("my-queue/", self.admin_site.admin_view(self._my_queue), name="tickets_my_queue"),
+            *super().get_urls(),
+        ]
+
+    def _my_queue(self, request: HttpRequest) -> HttpResponse:
+        """The part of the home page that refreshes by itself."""
+        if not request.user.has_perm("tickets.work_ticket"):
+            raise PermissionDenied
+        return TemplateResponse(request, "tickets/my_queue.html", {"panel": panels.my_queue(request)})

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from random import Random
 
+from cmdb.models import Item
 from core.demo.tables import SOURCE, Row, by_name, split
 from core.models import Team
 from tickets.models import SLA, Category, Ticket
@@ -30,6 +31,8 @@ class Subjects:
         for row in categories:
             for customer in split(row["customers"]):
                 self._categories[customer].append((stored[row["name"]], teams[row["team"]]))
+        items = by_name(Item)
+        self.items = {stored[row["name"]].pk: [items[name] for name in split(row["items"])] for row in categories}
         self._titles: dict[tuple[str, int], list[str]] = defaultdict(list)
         for row in titles:
             for priority in split(row["priorities"]):

@@ -1,24 +1,18 @@
 """What tickets refer to: customers with their SLAs, categories, teams, and agents with their skills."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from datetime import datetime
-from decimal import Decimal
-from typing import Any
 
-from django.db.models import Count
 from django.utils.translation import gettext as _
 
 from core.importing import Report
-from core.importing.frame import IMPORTED
 from core.importing.names import Directory
 from core.models import Customer, Team
-from tickets.models import SLA, Agent, Category, Priority, Skill, Ticket
+from tickets import learning
+from tickets.models import SLA, Agent, Category, Priority
 
 from . import defaults
 from .replay import Told
 from .updates import Update
-
-HALFWAY = 10  # resolved tickets of a category that make an expertise of 0.5
 
 
 class Desk:
@@ -56,43 +50,19 @@ class Desk:
         if created:
             self._report.notes.append(defaults.describe_slas(created))
 
-    def learn_skills(self, updates: Collection[Update], as_of: datetime | None) -> None:
+    def learn_skills(self, updates: Collection[Update]) -> None:
         """From every resolved ticket on record, so that a file of one week does not wipe out what a year has shown."""
         names = {update.agent for update in updates} | {update.resolver for update in updates}
-        agents = [agent.pk for name in names if name and (agent := self.agents.find(name))]
-        resolved = Ticket.objects.filter(agent__in=agents, category__isnull=False, resolved_at__isnull=False)
-        counts = (resolved.filter(resolved_at__lte=as_of) if as_of else resolved).values_list("agent", "category")
-        earned = {
-            (agent, category): round(Decimal(count) / (count + HALFWAY), 2)
-            for agent, category, count in counts.annotate(count=Count("id")).order_by("agent", "category")
-        }
-        stored = Skill.objects.filter(agent__in=agents).select_for_update(no_key=True)
-        skills = {(skill.agent_id, skill.category_id): skill for skill in stored}
-        taken_away = _removed_by_hand(Skill.pgh_event_model, "agent_id", "category_id")  # type: ignore[attr-defined]
-        created = Skill.objects.bulk_create(
-            Skill(agent_id=pair[0], category_id=pair[1], expertise=expertise, learned=True)
-            for pair, expertise in earned.items()
-            if pair not in skills and pair not in taken_away
-        )
-        outdated = {
-            pair: skill for pair, skill in skills.items() if skill.learned and skill.expertise != earned.get(pair)
-        }
-        changed = [Skill(pk=skill.pk, expertise=earned[pair]) for pair, skill in outdated.items() if pair in earned]
-        Skill.objects.bulk_update(changed, ["expertise"], batch_size=200)
-        Skill.objects.filter(pk__in=[skill.pk for pair, skill in outdated.items() if pair not in earned]).delete()
-        self._report.also_created["skills"] = len(created)
-        if created or outdated:
+        agents = {agent.pk for name in names if name and (agent := self.agents.find(name))}
+        skills = learning.learn(list(Category.objects.all()), may_forget=agents)
+        self._report.also_created["skills"] = skills.new
+        if skills.new or skills.changed or skills.removed:
             self._report.notes.append(
                 _(
                     "Skills were learned from who has resolved what (%(half)d tickets of a category give an expertise "
                     "of 0.5): %(new)s new, %(changed)s changed, %(removed)s removed."
                 )
-                % {
-                    "half": HALFWAY,
-                    "new": f"{len(created):,}",
-                    "changed": f"{len(changed):,}",
-                    "removed": f"{len(outdated) - len(changed):,}",
-                }
+                % {"half": learning.HALFWAY, **{name: f"{count:,}" for name, count in vars(skills).items()}}
             )
 
     def _add_memberships(self, tickets: Sequence[Told]) -> None:
@@ -100,7 +70,7 @@ class Desk:
         named = {pair for ticket in tickets for pair in _memberships(ticket.updates)}
         pairs = {(self.agents[agent].pk, self.teams[team].pk) for agent, team in named}
         pairs -= set(link.objects.values_list("agent_id", "team_id"))
-        pairs -= _removed_by_hand(Agent.teams.field.history_model, "agent_id", "team_id")  # type: ignore[attr-defined]
+        pairs -= learning.removed_by_hand(Agent.teams.field.history_model, "agent_id", "team_id")  # type: ignore[attr-defined]
         link.objects.bulk_create(link(agent_id=agent, team_id=team) for agent, team in sorted(pairs))
         self._report.also_created["memberships"] = len(pairs)
 
@@ -112,8 +82,3 @@ def _memberships(updates: Sequence[Update]) -> Iterator[tuple[str, str]]:
         if update.agent and update.team and (update.agent != before or update is updates[-1]):
             yield update.agent, update.team
         before = update.agent
-
-
-def _removed_by_hand(events: Any, *fields: str) -> set[tuple[int, int]]:
-    deletions = events.objects.filter(pgh_label="delete").values_list(f"pgh_context__metadata__{IMPORTED}", *fields)
-    return {(first, second) for file_name, first, second in deletions if file_name is None}

@@ -23,6 +23,7 @@ _SAID_BY = {
     "category_id": ["category"],
     "team_id": ["team"],
     "opened_at": ["opened_at"],
+    "responded_at": ["responded_at"],
     "agent_id": ["agent", "resolved_by"],
     STAGE: ["status", "resolved_at", "closed_at"],
 }
@@ -79,6 +80,7 @@ class Drafter:
         said = [*self._said, "customer_id"] if one.last.customer or self._customer else self._said
         if one.resolved_at and ticket.resolved_at and len(one.updates) == 1 and not one.last.ended_at:
             facts[STAGE] = False, ticket.resolved_at  # which is better than a guess
+        facts["responded_at"] = one.responded_at or (None if ticket.customer_id in self._moved else ticket.responded_at)
         return {name: facts[name] for name in said}
 
     def _facts(self, one: Told) -> Facts:
@@ -91,6 +93,7 @@ class Drafter:
             "category_id": _id(desk.categories, last.category),
             "team_id": _id(desk.teams, last.team),
             "opened_at": one.opened_at,
+            "responded_at": one.responded_at,
             "agent_id": _id(desk.agents, one.agent),
             STAGE: (one.stage is Stage.PAUSED, one.resolved_at),
         }

@@ -1,6 +1,6 @@
 """The import kind `tickets`: a list of tickets, or a log with a row for each update."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
@@ -12,13 +12,15 @@ from core import wording
 from core.importing import BadFile, Importer, Options, Report, Table, dates
 from core.importing.names import SOURCE, given_name
 from core.importing.report import quoted
-from tickets.actions.queues import QUEUES
-from tickets.models import Ticket
+from core.models import Customer
+from tickets.accounts.statements import bring_up_to_date
+from tickets.models import QUEUES, Replan, Statement, Ticket
 
 from . import defaults, storing
 from .clocks import set_clocks
 from .desk import Desk
 from .drafting import Drafter
+from .merging import STAGE
 from .replay import Told, replay
 from .updates import read_histories
 from .vocabulary import COLUMNS, Stage
@@ -66,11 +68,20 @@ class TicketImporter(Importer):
 
         customers = {number: ticket.customer_id for number, ticket in stored.items()}
         customers |= {draft.number: draft.facts["customer_id"] for draft in drafts}
+        affected = Customer.objects.filter(pk__in={*customers.values(), *(one.customer_id for one in stored.values())})
+        for customer in affected.all():
+            bring_up_to_date(customer)
         set_clocks(set(customers.values()), self._as_of, {ticket.pk for ticket in stored.values()}, self.report)
         desk.create_slas((draft.facts["customer_id"], draft.facts["priority"]) for draft in drafts)
         self._leave_out_later_tickets()
-        storing.save(drafts, desk.slas, self._source)
-        desk.learn_skills([update for history in self._histories.values() for update in history], self._as_of)
+        self._warn_of_closed_months(drafts)
+        storing.save(drafts, desk.slas, self._source, tells_responses="responded_at" in self._table)
+        desk.learn_skills([update for history in self._histories.values() for update in history])
+        for customer in affected.all():
+            bring_up_to_date(customer)
+        if drafts:
+            # Left to the chore: a run that this process asked for would wait in vain if no worker is up.
+            Replan.objects.create(cause=_("Tickets were imported."), due_at=timezone.now())
 
         self.report.created, self.report.updated = len(new), len(drafts) - len(new)
         self.report.unchanged = len(told) - len(drafts)
@@ -115,6 +126,23 @@ class TicketImporter(Importer):
             _("Of these, removed because an earlier import had stored them: %s. A later moment restores them."),
             len(doomed),
         )
+
+    def _warn_of_closed_months(self, drafts: Sequence[storing.Draft]) -> None:
+        closed = defaultdict(list)
+        for customer, *bounds in Statement.objects.filter(status="closed").values_list(
+            "customer", "starts_at", "ends_at"
+        ):
+            closed[customer].append(bounds)
+        numbers = [
+            draft.number
+            for draft in drafts
+            if (resolved_at := draft.facts[STAGE][1])
+            and not (draft.stored and draft.stored.resolved_at == resolved_at)
+            and any(start <= resolved_at < end for start, end in closed[draft.facts["customer_id"]])
+        ]
+        if numbers and not self._as_of:
+            message = _("These were resolved in a month whose statement is final, and are not added to it: %s.")
+            self.report.warnings.append(message % wording.listing(numbers))
 
     def _state_defaults(self, new: Sequence[Told]) -> None:
         for message, default, given in (

@@ -14,7 +14,17 @@ from .replay import Span
 # Each fact is kept or replaced on its own. They are a ticket's columns, and STAGE: (paused or not, resolved when).
 Facts = dict[str, Any]
 STAGE = "stage"
-COLUMNS = ("title", "description", "customer_id", "priority", "category_id", "team_id", "opened_at", "agent_id")
+COLUMNS = (
+    "title",
+    "description",
+    "customer_id",
+    "priority",
+    "category_id",
+    "team_id",
+    "opened_at",
+    "responded_at",
+    "agent_id",
+)
 
 
 def facts_of(row: Mapping[str, Any]) -> Facts:

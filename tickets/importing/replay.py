@@ -19,6 +19,7 @@ class Told:
     opened_at: datetime
     stage: Stage
     agent: str
+    responded_at: datetime | None
     resolved_at: datetime | None
     pauses: list[Span]
     since: datetime  # the file tells nothing of pauses before this
@@ -53,7 +54,10 @@ def replay(number: str, history: Sequence[Update], as_of: datetime | None, now: 
         agent = "" if stage is Stage.CANCELLED else resolver or last.agent
     else:
         agent = last.agent
-    return Told(number, updates, opened_at, stage, agent, resolved_at, pauses, since, in_hindsight)
+    responded_at = max(opened_at, last.responded_at) if last.responded_at else None
+    if responded_at and as_of and responded_at > as_of:
+        responded_at = None
+    return Told(number, updates, opened_at, stage, agent, responded_at, resolved_at, pauses, since, in_hindsight)
 
 
 def _known_by(history: Sequence[Update], as_of: datetime) -> list[Update]:

@@ -8,6 +8,7 @@ from itertools import islice
 from django.db.models import F, Q
 
 from tickets.models import SLA, Pause, Ticket
+from tickets.models.work import PLANNED
 
 from .merging import COLUMNS, STAGE, Facts
 from .replay import Span
@@ -17,7 +18,9 @@ Status = Ticket.Status
 _BATCH = 2000
 _WRITTEN = (
     *(name.removesuffix("_id") for name in COLUMNS),
-    *("status", "sla", "due_at", "started_at", "resolved_at", "position", "expected_hours", "overtaken", "updated_at"),
+    *("status", "sla", "due_at", "started_at", "resolved_at", "overtaken", "updated_at"),
+    *("response_due_at", "response_timed", "worked_since", "work_timed"),
+    *PLANNED,
 )
 
 
@@ -52,10 +55,10 @@ def stored_pauses(tickets: Collection[Ticket]) -> dict[int, list[Span]]:
     return pauses
 
 
-def save(drafts: Sequence[Draft], slas: dict[tuple[int, int], SLA], source: str) -> None:
+def save(drafts: Sequence[Draft], slas: dict[tuple[int, int], SLA], source: str, *, tells_responses: bool) -> None:
     remaining = iter(drafts)
     while batch := list(islice(remaining, _BATCH)):
-        tickets = [_ticket(draft, slas, source) for draft in batch]
+        tickets = [_ticket(draft, slas, source, tells_responses) for draft in batch]
         # Far quicker than bulk_update, which sends a CASE over all rows for each column.
         Ticket.objects.bulk_create(tickets, update_conflicts=True, unique_fields=["id"], update_fields=_WRITTEN)
         moved = [
@@ -73,9 +76,10 @@ def status_of(paused: bool, resolved: bool, assigned: bool) -> Status:
     return Status.RESOLVED if resolved else Status.PAUSED if paused else Status.QUEUED if assigned else Status.NEW
 
 
-def _ticket(draft: Draft, slas: dict[tuple[int, int], SLA], source: str) -> Ticket:
+def _ticket(draft: Draft, slas: dict[tuple[int, int], SLA], source: str, tells_responses: bool) -> Ticket:
     ticket = draft.stored or Ticket(number=draft.number, source=source, external_id=draft.number)
     agent_before, status_before, terms_before = ticket.agent_id, ticket.status, _terms(ticket)
+    responded_before = ticket.responded_at
     for name in COLUMNS:
         setattr(ticket, name, draft.facts[name])
     paused, ticket.resolved_at = draft.facts[STAGE]
@@ -85,12 +89,25 @@ def _ticket(draft: Draft, slas: dict[tuple[int, int], SLA], source: str) -> Tick
     elif (status_before, ticket.status) == (Status.STARTED, Status.QUEUED):
         ticket.status = Status.STARTED
     if draft.afresh or (ticket.agent_id, ticket.status) != (agent_before, status_before):
-        ticket.position = ticket.expected_hours = None
+        ticket.forget_plan()
+        _note_work_elsewhere(ticket, tells_responses)
     # What was promised for a resolved ticket stays as it was, whatever has happened to the contract since.
     if not ticket.resolved_at or _terms(ticket) != terms_before or draft.pauses != draft.stored_pauses:
         ticket.sla = slas[ticket.customer_id, ticket.priority]
-        ticket.due_at = ticket.due_after(draft.pauses)
+        ticket.set_due_times(draft.pauses)
+    if ticket.responded_at and ticket.responded_at != responded_before:
+        ticket.response_timed = True
+        ticket.set_response_due((start, end or max(start, ticket.responded_at)) for start, end in draft.pauses)
     return ticket
+
+
+def _note_work_elsewhere(ticket: Ticket, tells_responses: bool) -> None:
+    """The other system has moved the ticket on, and what it does not tell of that must not be held against anyone."""
+    if ticket.worked_minutes or ticket.worked_since:
+        ticket.worked_since, ticket.work_timed = None, False
+    taken_up = ticket.resolved_at is not None or (ticket.status != Status.NEW and not tells_responses)
+    if ticket.responded_at is None and taken_up:
+        ticket.response_timed = False
 
 
 def _terms(ticket: Ticket) -> tuple[object, ...]:

@@ -30,6 +30,7 @@ class Update(NamedTuple):
     updated_at: datetime | None
     opened_at: datetime | None
     ended_at: datetime | None  # exports fill this in on a ticket's early rows too
+    responded_at: datetime | None  # and this
     stage: Stage | None
     title: str
     description: str
@@ -44,7 +45,7 @@ class Update(NamedTuple):
 def read_histories(table: Table, report: Report) -> dict[str, list[Update]]:
     """Each ticket's updates, oldest first, by its number."""
     numbers = table.read("number", _number, "")
-    opened, updated, ended = _times(table, report)
+    opened, updated, responded, ended = _times(table, report)
     agents = table.read("agent", _person, "")
     updates = list(
         map(
@@ -54,6 +55,7 @@ def read_histories(table: Table, report: Report) -> dict[str, list[Update]]:
             updated,
             opened,
             ended,
+            responded,
             _stages(table, report),
             table.read("title", lambda text: texts.within(" ".join(text.split()), _LONGEST_TITLE), ""),
             table.read("description", lambda text: texts.within(text, _LONGEST_DESCRIPTION), ""),
@@ -85,7 +87,8 @@ def _person(text: str) -> str:
 
 
 def _times(table: Table, report: Report) -> list[list[datetime | None]]:
-    columns = opened, updated, resolved, closed = table.moments("opened_at", "updated_at", "resolved_at", "closed_at")
+    columns = table.moments("opened_at", "updated_at", "responded_at", "resolved_at", "closed_at")
+    opened, updated, responded, resolved, closed = columns
     unclear = [row for column in columns for row, moment in enumerate(column) if moment and _at_clock_change(moment)]
     if unclear:
         report.warnings.append(
@@ -102,7 +105,7 @@ def _times(table: Table, report: Report) -> list[list[datetime | None]]:
             table.reject(
                 row, "resolved_at" if resolved[row] else "closed_at", _("This is before the ticket was opened.")
             )
-    return [[moment.at if moment else None for moment in column] for column in (opened, updated)] + [ended]
+    return [[moment.at if moment else None for moment in column] for column in (opened, updated, responded)] + [ended]
 
 
 def _either(first: Moment | None, second: Moment | None) -> Moment | None:

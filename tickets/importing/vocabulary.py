@@ -35,6 +35,7 @@ COLUMNS = (
         "updated_at",
         "sys updated at, sys updated on, updated, updated on, last updated, last update, last modified, modified",
     ),
+    Column("responded_at", "responded, responded on, first response at, first responded at, date of first response"),
     Column("resolved_at", "resolved, resolved on, resolved date, date resolved, resolution date, solved at"),
     Column("closed_at", "closed, closed on, closed date, date closed, close date, closing date"),
     Column("update_count", "sys mod count, updates"),

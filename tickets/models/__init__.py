@@ -1,5 +1,25 @@
-from .agreements import SLA, Priority
-from .people import Agent, Category, Skill
-from .work import Pause, Ticket
+from .agreements import QUEUES, SLA, Priority, Target
+from .people import Absence, Agent, Category, Skill
+from .planning import Outlook, Replan
+from .statements import Breach, Statement, StatementLine
+from .work import Alert, Comment, Pause, Ticket
 
-__all__ = ["SLA", "Agent", "Category", "Pause", "Priority", "Skill", "Ticket"]
+__all__ = [
+    "QUEUES",
+    "SLA",
+    "Absence",
+    "Agent",
+    "Alert",
+    "Breach",
+    "Category",
+    "Comment",
+    "Outlook",
+    "Pause",
+    "Priority",
+    "Replan",
+    "Skill",
+    "Statement",
+    "StatementLine",
+    "Target",
+    "Ticket",
+]

@@ -1,12 +1,11 @@
 """What has been promised to each customer."""
 
-from datetime import datetime, timedelta
-from zoneinfo import ZoneInfo
+from datetime import timedelta
+from decimal import Decimal
 
 from django.core.exceptions import ValidationError
 from django.db import models
-from django.db.models import Q
-from django.utils import timezone
+from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
 
 from core.models import Calendar, Customer, Synced, fields
@@ -14,6 +13,14 @@ from core.models.base import rule
 from core.models.calendars import around_the_clock
 from core.models.tracking import tracked
 from slackwater import calendars
+
+# The lock under which tickets change hands or state, and under which a month is closed.
+QUEUES = "queues"
+
+
+class Target(models.TextChoices):
+    RESOLUTION = "resolution", _("Resolution")
+    RESPONSE = "response", _("Response")
 
 
 class Priority(models.IntegerChoices):
@@ -30,10 +37,19 @@ class SLA(Synced):
         MONTH = "month", _("Month")
         QUARTER = "quarter", _("Quarter")
 
+    edit_locks = (QUEUES,)
+
     customer = models.ForeignKey(Customer, models.PROTECT, related_name="slas")
     priority = models.PositiveSmallIntegerField(choices=Priority)
     target_minutes = fields.minutes(
         _("minutes to resolve"), least=1, help_text=_("Working minutes from opening to resolution, less pauses.")
+    )
+    response_minutes = fields.minutes(
+        _("minutes to respond"),
+        least=1,
+        null=True,
+        blank=True,
+        help_text=_("Working minutes until work starts or the desk first comments. Empty means no such promise."),
     )
     calendar = models.ForeignKey(
         Calendar,
@@ -44,9 +60,12 @@ class SLA(Synced):
         help_text=_("The hours in which the clock runs. Empty means around the clock."),
     )
     allowed_percent = fields.percent(
-        _("breaches allowed (%)"), help_text=_("The share of a period’s tickets that may miss the target for free.")
+        _("breaches allowed (%)"), help_text=_("The share of a period’s tickets that may miss each target for free.")
     )
     penalty = fields.money(help_text=_("What each breach beyond that costs."))
+    response_penalty = fields.money(
+        null=True, blank=True, help_text=_("What each late response beyond that costs. Empty means the same.")
+    )
     period = models.CharField(max_length=10, choices=Period, default=Period.MONTH)
 
     class Meta(Synced.Meta):
@@ -60,6 +79,11 @@ class SLA(Synced):
                 "amounts",
                 Q(target_minutes__gte=1, penalty__gte=0, allowed_percent__range=(0, 100)),
                 _("An SLA needs a target, a penalty that is not negative, and an allowance from 0 to 100."),
+            ),
+            rule(
+                "response",
+                Q(response_minutes__lte=F("target_minutes")),
+                _("The minutes to respond (response_minutes) cannot be more than the minutes to resolve."),
             ),
         ]
 
@@ -78,11 +102,9 @@ class SLA(Synced):
     def clock(self) -> calendars.Calendar:
         return self.calendar.clock() if self.calendar else around_the_clock()
 
-    def period_at(self, moment: datetime) -> tuple[datetime, datetime]:
-        """The start and end of the month or quarter that holds `moment`."""
-        zone = ZoneInfo(self.calendar.time_zone) if self.calendar else timezone.get_default_timezone()
-        local = moment.astimezone(zone)
-        length = 3 if self.period == self.Period.QUARTER else 1
-        first = (local.year * 12 + local.month - 1) // length * length
-        start, end = (datetime(month // 12, month % 12 + 1, 1, tzinfo=zone) for month in (first, first + length))
-        return start, end
+    def minutes_for(self, target: str) -> int | None:
+        return self.response_minutes if target == Target.RESPONSE else self.target_minutes
+
+    def penalty_for(self, target: str) -> Decimal:
+        own = self.response_penalty if target == Target.RESPONSE else None
+        return self.penalty if own is None else own

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import datetime, timedelta
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from django.core.exceptions import ValidationError
 from django.db import models
@@ -10,16 +10,35 @@ from django.db.models import F, Q
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from cmdb.models import Item
 from core.errors import Refused
 from core.models import Customer, Record, Synced, Team, User, fields
 from core.models.base import rule
-from core.models.tracking import tracked
+from core.models.tracking import track_links, tracked
 
-from .agreements import SLA, Priority
+from .agreements import SLA, Priority, Target
 from .people import Agent, Category
 
+Span = tuple[datetime, datetime | None]
 
-@tracked(exclude=("position", "expected_hours", "overtaken"))
+# What each plan says of a ticket. It changes too often to be history.
+PLANNED = ("position", "expected_at", "why_unassigned", "advised_agent")
+# For each target, the columns that say when it is due and when it was met.
+CLOCK_COLUMNS: dict[str, tuple[str, str]] = {
+    Target.RESOLUTION: ("due_at", "resolved_at"),
+    Target.RESPONSE: ("response_due_at", "responded_at"),
+}
+
+
+class Reading(NamedTuple):
+    due_at: datetime
+    met_at: datetime | None
+    left: timedelta  # of working time; negative once it is late
+    late: bool
+    paused: bool
+
+
+@tracked(exclude=(*PLANNED, "overtaken", "worked_minutes", "worked_since", "work_timed", "response_timed"))
 class Ticket(Synced):
     class Status(models.TextChoices):
         NEW = "new", _("New")
@@ -27,6 +46,13 @@ class Ticket(Synced):
         STARTED = "started", _("In progress")
         PAUSED = "paused", _("Paused")
         RESOLVED = "resolved", _("Resolved")
+
+    class Obstacle(models.TextChoices):
+        CATEGORY = "category", _("It has no category")
+        SKILL = "skill", _("No active agent has the skill")
+        AWAY = "away", _("Everyone with the skill is away")
+        FULL = "full", _("Everyone with the skill has a full queue or is away")
+        HANDED_BACK = "handed_back", _("Everyone with the skill has handed it back")
 
     WAITING = (Status.NEW, Status.QUEUED)
     OPEN = (*WAITING, Status.STARTED, Status.PAUSED)
@@ -47,18 +73,45 @@ class Ticket(Synced):
     team = models.ForeignKey(
         Team, models.PROTECT, null=True, blank=True, related_name="tickets", help_text=_("Its members can see it.")
     )
+    items = models.ManyToManyField(
+        Item,
+        blank=True,
+        related_name="tickets",
+        help_text=_("What it is about. Their latest changes are shown with it."),
+    )
     opened_at = fields.moment(_("opened"), blank=True, help_text=_("Left empty, now."))
 
     status = models.CharField(max_length=10, choices=Status, default=Status.NEW, editable=False)
     agent = models.ForeignKey(Agent, models.PROTECT, null=True, editable=False, related_name="tickets")
     sla = models.ForeignKey(SLA, models.PROTECT, editable=False, related_name="tickets", verbose_name=_("SLA"))
     due_at = models.DateTimeField(_("due"), editable=False)
+    response_due_at = models.DateTimeField(_("response due"), null=True, editable=False)
+    responded_at = models.DateTimeField(_("responded"), null=True, editable=False)
+    response_timed = models.BooleanField(
+        default=True, editable=False, help_text=_("False if it was taken up in another system, at no stated time.")
+    )
     started_at = models.DateTimeField(_("started"), null=True, editable=False)
     resolved_at = models.DateTimeField(_("resolved"), null=True, editable=False)
+    handed_back_by = models.ManyToManyField(
+        Agent, blank=True, editable=False, related_name="+", help_text=_("No plan gives it to them again.")
+    )
+
+    worked_minutes = models.FloatField(default=0, editable=False, help_text=_("The time in work, up to worked_since."))
+    worked_since = models.DateTimeField(null=True, editable=False, help_text=_("Set while it is in work."))
+    work_timed = models.BooleanField(
+        default=True, editable=False, help_text=_("False once others, or another system, have had part of the work.")
+    )
 
     position = models.PositiveIntegerField(null=True, editable=False, help_text=_("Its place in the agent’s queue."))
-    expected_hours = models.FloatField(
-        null=True, editable=False, help_text=_("Working hours until it is done, as of the last assignment.")
+    expected_at = models.DateTimeField(null=True, editable=False, help_text=_("When the last plan has it done."))
+    why_unassigned = models.CharField(max_length=12, choices=Obstacle, blank=True, editable=False)
+    advised_agent = models.ForeignKey(
+        Agent,
+        models.SET_NULL,
+        null=True,
+        editable=False,
+        related_name="+",
+        help_text=_("While assignment only advises."),
     )
     overtaken = models.PositiveIntegerField(
         default=0, editable=False, help_text=_("How often its agent has started a later ticket first.")
@@ -70,6 +123,7 @@ class Ticket(Synced):
             ("view_every_ticket", "Can view the tickets of every team"),
             ("assign_ticket", "Can assign tickets, and work on anyone’s"),
             ("work_ticket", "Can work on their own tickets"),
+            ("hear_of_breaches", "Is warned of every ticket that nears or misses a target"),
         ]
         indexes = [
             models.Index(fields=["-opened_at", "-id"]),
@@ -101,7 +155,7 @@ class Ticket(Synced):
         # What was promised for a resolved ticket stays as it was, whatever happens to the contract later.
         if self.status != self.Status.RESOLVED or not self.pk:
             self.sla = SLA.objects.select_related("calendar").get(customer=self.customer, priority=self.priority)
-            self.due_at = self.due_after(self.pauses.values_list("starts_at", "ends_at") if self.pk else [])
+            self.set_due_times(self.pauses.values_list("starts_at", "ends_at") if self.pk else [])
         super().save(**options)
 
     @classmethod
@@ -124,23 +178,61 @@ class Ticket(Synced):
             raise ValidationError({"priority": message % {"customer": self.customer, "priority": self.priority}})
         if self.opened_at and self.opened_at > self.customer.now() + timedelta(minutes=5):
             raise ValidationError({"opened_at": _("A ticket cannot be opened in the future.")})
+        if self.opened_at and self.responded_at and self.opened_at > self.responded_at:
+            raise ValidationError({"opened_at": _("A ticket cannot be opened after its first response.")})
 
-    def due_after(self, pauses: Iterable[tuple[datetime, datetime | None]]) -> datetime:
-        """When the target is reached, given these pauses. One that has not ended moves nothing yet."""
+    def set_due_times(self, pauses: Iterable[Span]) -> None:
+        """A pause that has not ended moves nothing yet. A response that was given is not judged by later terms."""
         ended = [(start, end) for start, end in pauses if end is not None]
+        self.due_at = self._due_after(self.sla.target_minutes, ended)
+        if self.responded_at is None:
+            self.set_response_due(ended)
+
+    def set_response_due(self, pauses: Iterable[Span]) -> None:
+        minutes = self.sla.response_minutes if self.response_timed else None
+        ended = [(start, end) for start, end in pauses if end is not None]
+        self.response_due_at = self._due_after(minutes, ended) if minutes else None
+
+    def _due_after(self, minutes: int, pauses: list[tuple[datetime, datetime]]) -> datetime:
         try:
-            return self.sla.clock().due(self.opened_at, self.sla.target, pauses=ended)
+            return self.sla.clock().due(self.opened_at, timedelta(minutes=minutes), pauses)
         except (ValueError, OverflowError) as error:
             words = {"sla": self.sla, "cause": error}
             raise Refused(gettext("The SLA %(sla)s gives no due time: %(cause)s") % words) from None
 
-    def time_left(self, now: datetime | None = None) -> timedelta:
-        """Working time until it is due; negative once it is late. It stands still while paused or resolved."""
-        moment = self.resolved_at or now or self.customer.now()
-        if self.status == self.Status.PAUSED:
-            moment = next((pause.starts_at for pause in self.pauses.all() if pause.ends_at is None), moment)
-        clock = self.sla.clock()
-        return clock.elapsed(moment, self.due_at) if moment <= self.due_at else -clock.elapsed(self.due_at, moment)
+    def reading(self, target: str = Target.RESOLUTION, now: datetime | None = None) -> Reading | None:
+        """How a clock stands; None if no such promise was made. It stands still while paused, and once it is met."""
+        due_at, met_at = (getattr(self, column) for column in CLOCK_COLUMNS[target])
+        if due_at is None:
+            return None
+        pauses = [(pause.starts_at, pause.ends_at) for pause in self.pauses.all()]
+        paused_at = next((start for start, end in pauses if end is None), None)
+        moment = met_at or paused_at or now or self.customer.now()
+        ended, clock = [(start, end) for start, end in pauses if end is not None], self.sla.clock()
+        left = clock.elapsed(moment, due_at, ended) - clock.elapsed(due_at, moment, ended)
+        return Reading(due_at, met_at, left, late=moment > due_at, paused=not met_at and paused_at is not None)
+
+    @property
+    def resolution(self) -> Reading:
+        reading = self.reading()
+        assert reading is not None
+        return reading
+
+    @property
+    def response(self) -> Reading | None:
+        return self.reading(Target.RESPONSE)
+
+    @property
+    def at_risk(self) -> bool:
+        """The last plan does not have it done in time."""
+        return self.expected_at is not None and self.expected_at > self.due_at
+
+    def forget_plan(self) -> None:
+        self.position, self.expected_at, self.why_unassigned, self.advised_agent = None, None, "", None
+
+
+fields.protect_links(Ticket, "items")
+track_links(Ticket, "items")
 
 
 class Pause(Record):
@@ -160,3 +252,36 @@ class Pause(Record):
 
     def __str__(self) -> str:
         return _("Pause of %s") % self.ticket.number
+
+
+class Comment(Record):
+    ticket = models.ForeignKey(Ticket, models.CASCADE, related_name="comments")
+    author = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    text = models.TextField()
+    from_customer = models.BooleanField(default=False)
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["id"]
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return _("Comment on %s") % self.ticket.number
+
+
+class Alert(models.Model):
+    """People have been told that a ticket nears or has missed a target, and so are not told again."""
+
+    ticket = models.ForeignKey(Ticket, models.CASCADE, related_name="+")
+    priority = models.PositiveSmallIntegerField()  # another one is another promise
+    target = models.CharField(max_length=10, choices=Target)
+    breached = models.BooleanField()
+
+    class Meta:
+        default_permissions = ()
+        constraints = [
+            models.UniqueConstraint(fields=["ticket", "priority", "target", "breached"], name="tickets_alert_once")
+        ]
+
+    def __str__(self) -> str:
+        return _("Alert on %s") % self.ticket.number

@@ -1,115 +1,197 @@
-"""The desk, with names as ids and times in working hours from now."""
+"""The desk, with names as ids and times in real hours from now."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
+from collections.abc import Iterable
 from datetime import datetime, timedelta
 from typing import Any
 
-from django.db.models import Count, F, Min, OuterRef, Q, Subquery, Sum
+from django.db.models import OuterRef, Q, Subquery, Sum
 from django.utils.translation import gettext as _
 
-from tickets.models import SLA, Agent, Category, Skill, Ticket
+from tickets import availability, timing
+from tickets.accounts.ledger import resolved_in
+from tickets.accounts.standing import Standing, standings
+from tickets.availability import Roster, Span
+from tickets.models import Agent, Category, Skill, Target, Ticket
+
+from .volume import volumes_to_come
 
 STARVATION_LIMIT = 8
-VOLUME_HISTORY = timedelta(days=28)
 HOUR = timedelta(hours=1)
 
 
 class Desk:
     def __init__(self, now: datetime) -> None:
         self._now = now
-        self.agents = {agent.name: agent for agent in Agent.objects.filter(active=True).order_by("id")}
-        self._skills: dict[str, dict[str, float]] = defaultdict(dict)
-        for agent, category, expertise in Skill.objects.values_list("agent__name", "category__name", "expertise"):
-            self._skills[agent][category] = float(expertise)
-        self._categories = {category.name: _effort(category) for category in Category.objects.order_by("id")}
         at_work = Ticket.objects.filter(status__in=[*Ticket.WAITING, Ticket.Status.STARTED])
         # In the order of today's queues, which the search tries as its start.
         at_work = at_work.order_by("position", "opened_at", "id")
-        tickets = list(at_work.select_related("agent", "category", "customer", "sla__calendar").defer("description"))
+        tickets = list(at_work.select_related("category", "customer").defer("description"))
+        # A desk that only replays one moment has its agents as they were then.
+        moments = {ticket.customer.as_of for ticket in tickets}
+        self.replayed_at = moments.pop() if len(moments) == 1 else None
+        self.roster = Roster(self.replayed_at or now)
+
+        self._everyone = {agent.pk: agent for agent in availability.agents().order_by("id")}
+        self.agents = {agent.name: agent for agent in self._everyone.values() if agent.active}
+        self._back_at = {key: self.roster.next_at_work(agent) for key, agent in self._everyone.items()}
+        self.away = {key for key, agent in self._everyone.items() if self.roster.why_away(agent)}
+        self._read_skills()
+        self._handed_back: dict[int, set[int]] = defaultdict(set)
+        links = Ticket.handed_back_by.through.objects.filter(ticket__status__in=Ticket.OPEN)
+        for ticket_id, agent_id in links.values_list("ticket", "agent"):
+            self._handed_back[ticket_id].add(agent_id)
+
         self.waiting = {ticket.number: ticket for ticket in tickets if self._waits(ticket)}
-        self._started = [ticket for ticket in tickets if not self._waits(ticket)]
-        self._slas = {sla.pk: sla for sla in SLA.objects.select_related("customer", "calendar").order_by("id")}
+        self.started = [ticket for ticket in tickets if not self._waits(ticket)]
+        self.work_left = {ticket: self._work_left(ticket) for ticket in self.started}
+        self.standings = {one.sla.pk: one for one in standings(now) if one.target == Target.RESOLUTION}
+        self.expected = volumes_to_come({one.sla: one.bounds.ends_at for one in self.standings.values()}, now)
+
+    def _read_skills(self) -> None:
+        self._categories = {category.name: _effort(category) for category in Category.objects.order_by("id")}
+        self._experts: dict[int | None, dict[int, float]] = defaultdict(dict)
+        self._skills: dict[int, dict[str, float]] = defaultdict(dict)
+        skills = Skill.objects.filter(agent__active=True).values_list(
+            "agent", "category", "category__name", "expertise"
+        )
+        for agent, category, name, expertise in skills:
+            self._experts[category][agent] = self._skills[agent][name] = float(expertise)
 
     def problem(self) -> dict[str, Any]:
         tickets = [self._ticket(ticket) for ticket in self.waiting.values()]
-        busy: dict[str, float] = defaultdict(float)
-        for ticket in self._started:
-            assert ticket.agent is not None
-            busy[ticket.agent.name] += self._work_left(ticket, ticket.agent)
+        busy: dict[int | None, float] = defaultdict(float)
+        for ticket, left in self.work_left.items():
+            busy[ticket.agent_id] += left / HOUR
         return {
             "kind": "tickets",
             "starvation_limit": STARVATION_LIMIT,
             "categories": [{"id": name, **effort} for name, effort in self._categories.items()],
-            "agents": [{"id": name, "skills": self._skills[name], "busy": busy[name]} for name in self.agents],
-            "slas": [self._sla(sla) for sla in self._slas.values()],
+            "agents": [self._agent(agent, busy[agent.pk]) for agent in self.agents.values()],
+            "slas": self._slas(),
             "tickets": tickets,
         }
 
+    def now_of(self, ticket: Ticket) -> datetime:
+        return ticket.customer.as_of or self._now
+
+    def in_hand_done_at(self) -> dict[Ticket, datetime | None]:
+        """The most urgent of an agent's first."""
+        work: dict[int | None, timedelta] = defaultdict(timedelta)
+        done = {}
+        for ticket in sorted(self.started, key=lambda ticket: ticket.due_at):
+            work[ticket.agent_id] += self.work_left[ticket]
+            moment = self.roster.done_at(self._agent_of(ticket), work[ticket.agent_id])
+            done[ticket] = moment and self.now_of(ticket) + (moment - self.roster.since)
+        return done
+
+    def obstacle(self, ticket: Ticket, reason: str) -> str:
+        """The library's reason for leaving it unassigned, told apart further."""
+        if reason != "skill":
+            return reason
+        if ticket.category_id is None:
+            return Ticket.Obstacle.CATEGORY
+        return Ticket.Obstacle.HANDED_BACK if self._experts[ticket.category_id] else Ticket.Obstacle.SKILL
+
+    def _agent_of(self, ticket: Ticket) -> Agent:
+        assert ticket.agent_id is not None
+        return self._everyone[ticket.agent_id]
+
     def _waits(self, ticket: Ticket) -> bool:
-        return ticket.status in Ticket.WAITING or not (ticket.agent and ticket.agent.active)
+        return ticket.status in Ticket.WAITING or ticket.agent_id in self.away
+
+    def _agent(self, agent: Agent, busy: float) -> dict[str, Any]:
+        entry: dict[str, Any] = {"id": agent.name, "skills": self._skills[agent.pk], "busy": busy}
+        # Whoever is away now gets nothing, not even for after their return: the next plan sees to that.
+        shifts = [] if agent.pk in self.away else self.roster.shifts(agent)
+        if shifts is not None and shifts != [(self.roster.since, self.roster.until)]:
+            entry["shifts"] = self._hours(shifts)
+        if absences := self.roster.absences(agent):
+            entry["absences"] = self._hours(absences)
+        if agent.max_queue is not None:
+            entry["max_queue"] = agent.max_queue
+        return entry
+
+    def _hours(self, spans: Iterable[Span]) -> list[list[float]]:
+        return [[max(0.0, (moment - self.roster.since) / HOUR) for moment in span] for span in spans]
 
     def _ticket(self, ticket: Ticket) -> dict[str, Any]:
-        now = ticket.customer.as_of or self._now
-        keeper = ticket.agent.name if ticket.agent and ticket.agent.active else None
+        now, experts = self.now_of(ticket), self._experts[ticket.category_id]
+        able = experts.keys() - self._handed_back[ticket.pk]
+        keeper = None if ticket.agent_id in self.away else ticket.agent_id
+        if keeper and (sooner := self._back_sooner(ticket, keeper, able)):
+            able, keeper = {keeper, *sooner}, None
+        elif keeper:
+            able = set(experts) if keeper in experts else {keeper}
         return {
             "id": ticket.number,
-            "category": self._category(ticket, keeper),
-            "sla": str(self._slas[ticket.sla_id]),
-            "arrived": -(ticket.sla.clock().elapsed(min(ticket.opened_at, now), now) / HOUR),
-            "due": ticket.time_left(now) / HOUR,
-            "agent": keeper,
+            "category": self._category(ticket, able),
+            "sla": str(self.standings[ticket.sla_id].sla),
+            "arrived": min(0.0, (ticket.opened_at - now) / HOUR),
+            "due": (ticket.due_at - now) / HOUR,
+            "agent": self._everyone[keeper].name if keeper else None,
             "overtaken": ticket.overtaken,
         }
 
-    def _category(self, ticket: Ticket, keeper: str | None) -> str:
-        """A ticket that was given to someone without the skill stays with them, in a category of their own."""
-        if ticket.category and (keeper is None or ticket.category.name in self._skills[keeper]):
+    def _back_sooner(self, ticket: Ticket, keeper: int, able: set[int]) -> list[int]:
+        """Who may take it over because its agent is off shift until it is too late. Only ever towards an earlier
+        shift, so that it does not wander from plan to plan."""
+        back = self._back_at[keeper] or self.roster.until
+        if back == self.roster.since:
+            return []
+        work = timedelta(minutes=self._minutes(ticket, keeper))
+        if back + work - self.roster.since <= ticket.due_at - self.now_of(ticket):
+            return []
+        return [agent for agent in able if (self._back_at[agent] or back) < back]
+
+    def _category(self, ticket: Ticket, able: set[int]) -> str:
+        """A ticket for other agents than those with its skill is in a category that exactly they have."""
+        experts = self._experts[ticket.category_id]
+        if ticket.category and able == experts.keys():
             return ticket.category.name
-        name = f"({ticket.category or _('no category')}{f', given to {keeper}' if keeper else ''})"
+        names = ", ".join(sorted(self._everyone[agent].name for agent in able))
+        name = f"({ticket.category or _('no category')}, for {names or _('nobody')})"
         self._categories.setdefault(name, _effort(ticket.category or Category()))
-        if keeper:
-            self._skills[keeper][name] = 0.0
+        for agent in able:
+            self._skills[agent][name] = experts.get(agent, 0.0)
         return name
 
-    def _work_left(self, ticket: Ticket, agent: Agent) -> float:
-        category, now = ticket.category or Category(), ticket.customer.as_of or self._now
-        effort, expertise = _effort(category), self._skills[agent.name].get(category.name, 0.0)
-        expected = effort["max_time"] - (effort["max_time"] - effort["min_time"]) / 2 * expertise**2
-        spent = ticket.sla.clock().elapsed(min(ticket.started_at or now, now), now) / HOUR
-        # Work that has outlasted its estimate is not finished yet.
-        return max(expected - spent, expected / 10)
+    def _minutes(self, ticket: Ticket, agent: int) -> float:
+        return (ticket.category or Category()).minutes_at(self._experts[ticket.category_id].get(agent, 0.0))
 
-    def _sla(self, sla: SLA) -> dict[str, Any]:
-        """A ticket counts in the period in which it is resolved."""
-        now = sla.customer.as_of or self._now
-        start, end = sla.period_at(now)
-        started = [ticket for ticket in self._started if ticket.sla_id == sla.pk]
+    def _work_left(self, ticket: Ticket) -> timedelta:
+        agent, now = self._agent_of(ticket), self.now_of(ticket)
+        since = min(ticket.worked_since or now, now)
+        spent = ticket.worked_minutes + timing.minutes_worked(agent, since, now)
+        expected = self._minutes(ticket, agent.pk)
+        # Work that has outlasted its estimate is not finished yet.
+        return timedelta(minutes=max(expected - spent, expected / 10))
+
+    def _slas(self) -> list[dict[str, Any]]:
+        done_at = self.in_hand_done_at()
+        started = Counter(ticket.sla_id for ticket in self.started)
+        lost = Counter(ticket.sla_id for ticket, done in done_at.items() if done is None or done > ticket.due_at)
+        closed = resolved_in({one.sla: one.bounds for one in self.standings.values()})
         expertise = Skill.objects.filter(agent=OuterRef("agent"), category=OuterRef("category")).values("expertise")
-        closed = sla.tickets.filter(Q(resolved_at__gte=start, resolved_at__lt=end) | Q(pk__in=[t.pk for t in started]))
-        counts = closed.aggregate(
-            closed=Count("id"),
-            breached=Count("id", filter=Q(resolved_at__gt=F("due_at")) | Q(resolved_at=None, due_at__lt=now)),
-            expertise=Sum(Subquery(expertise)),
-        )
+        served = Ticket.objects.filter(closed | Q(pk__in=[ticket.pk for ticket in self.started])).order_by()
+        sums = dict(served.values_list("sla").annotate(total=Sum(Subquery(expertise))))
+        return [
+            self._sla(one, started[key], lost[key]) | {"expertise_sum": float(sums.get(key) or 0)}
+            for key, one in self.standings.items()
+        ]
+
+    def _sla(self, standing: Standing, started: int, lost: int) -> dict[str, Any]:
+        sla = standing.sla
         return {
             "id": str(sla),
             "customer": sla.customer.name,
             "allowed_percent": float(sla.allowed_percent),
             "penalty": float(sla.penalty),
-            "closed": counts["closed"],
-            "breached": counts["breached"],
-            "expected": _volume_to_come(sla, now, end),
-            "expertise_sum": float(counts["expertise"] or 0),
+            "closed": standing.resolved.tickets + started,
+            "breached": standing.resolved.breaches + lost,
+            "expected": round(self.expected[sla.pk]),
         }
 
 
 def _effort(category: Category) -> dict[str, float]:
     return {"min_time": category.min_minutes / 60, "max_time": category.max_minutes / 60}
-
-
-def _volume_to_come(sla: SLA, now: datetime, until: datetime) -> int:
-    """At the pace of the last four weeks, or of as much of them as is on record but at least one."""
-    recent = Q(opened_at__gt=now - VOLUME_HISTORY, opened_at__lte=now)
-    seen = sla.tickets.aggregate(recent=Count("id", filter=recent), first=Min("opened_at", default=now))
-    span = min(VOLUME_HISTORY, max(timedelta(weeks=1), now - seen["first"]))
-    return round(float(seen["recent"] * ((until - now) / span)))

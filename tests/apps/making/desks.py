@@ -1,12 +1,14 @@
 """Agents, SLAs and tickets."""
 
+from datetime import timedelta
 from types import SimpleNamespace
 
 from core.actions.tokens import issue_token
 from core.models import Calendar, Customer, User
-from tickets.models import SLA, Agent, Category, Skill, Ticket
+from tickets.accounts.statements import close_ended_months
+from tickets.models import SLA, Absence, Agent, Category, Skill, Ticket
 
-from .basics import run, user
+from .basics import at, run, user
 
 
 def agent(name, account=None, **expertise):
@@ -32,10 +34,23 @@ def ticket(category, **fields):
     return Ticket.objects.create(category=category, **defaults | fields)
 
 
+def absence(agent, start="2027-02-01T00:00", end="2027-02-08T00:00"):
+    return Absence.objects.create(agent=agent, starts_at=at(start), ends_at=at(end))
+
+
+def resolved(category, opened, minutes, **fields):
+    """A ticket of priority 1 that took this long."""
+    done = {"status": "resolved", "resolved_at": at(opened) + timedelta(minutes=minutes), "priority": 1}
+    return ticket(category, opened_at=at(opened), **done | fields)
+
+
 def one_of_each():
     people = desk()
     Calendar.objects.create(name="Office", monday="09:00-17:00")
     ticket(people.mail)
+    resolved(people.mail, "2027-01-11T09:00", 120, agent=people.ann)
+    absence(people.bob, "2027-03-01T00:00", "2027-03-02T00:00")
+    close_ended_months()
     run("tickets")
     issue_token(None, people.ann.user)
 
@@ -43,6 +58,7 @@ def one_of_each():
 def more_of_each():
     Customer.objects.create(name="Other")
     Calendar.objects.create(name="Weekend", sunday="09:00-17:00")
+    absence(Agent.objects.get(name="Ann"), "2027-03-01T00:00", "2027-03-02T00:00")
     ticket(Category.objects.get(name="mail"))
     run("tickets")
     issue_token(None, User.objects.get(username="bob"))

@@ -1,0 +1,1 @@
+"""Breaches and penalties: how each SLA's period stands, what it is heading for, and each month's statement."""

@@ -1,0 +1,70 @@
+"""An agent's work, in order."""
+
+from typing import Any
+
+from django.utils.translation import gettext as _
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.exceptions import NotFound
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from core.actions.base import require
+from core.api.access import caller
+from core.api.serializers import RecordSerializer
+from tickets.models import Agent, Ticket
+from tickets.queues import claimable_by, explained, presence, queue_of
+
+MOST_CLAIMABLE = 100
+_LINKS = ("items", "handed_back_by")
+
+
+class TimedTicketSerializer(RecordSerializer):
+    minutes_left = serializers.SerializerMethodField(help_text="Working minutes until it is due; negative if late.")
+    response_minutes_left = serializers.SerializerMethodField(help_text="The same for a response that is still owed.")
+    late = serializers.BooleanField(source="resolution.late", read_only=True)
+
+    class Meta:
+        model = Ticket
+        fields = "__all__"
+
+    def get_minutes_left(self, ticket: Ticket) -> int:
+        return round(ticket.resolution.left.total_seconds() / 60)
+
+    def get_response_minutes_left(self, ticket: Ticket) -> int | None:
+        response = ticket.response
+        return round(response.left.total_seconds() / 60) if response and not response.met_at else None
+
+
+class QueuedTicketSerializer(TimedTicketSerializer):
+    why = serializers.SerializerMethodField(help_text="Why it has this place.")
+
+    def get_why(self, ticket: Ticket) -> str:
+        return str(self.context["why"][ticket])
+
+
+class QueueSerializer(serializers.Serializer):
+    next = serializers.URLField(allow_null=True, help_text="Always null: a queue is one page.")
+    previous = serializers.URLField(allow_null=True)
+    results = QueuedTicketSerializer(many=True)
+    absent = serializers.CharField(allow_blank=True, help_text="Why the agent is not at work now, if they are not.")
+    claimable = TimedTicketSerializer(many=True, help_text="Their teams' tickets that nobody has, soonest due first.")
+
+
+def queue_response(agent: Agent) -> Response:
+    queue = list(queue_of(agent).prefetch_related(*_LINKS))
+    claimable = claimable_by(agent).prefetch_related(*_LINKS)[:MOST_CLAIMABLE]
+    page: Any = {"next": None, "previous": None, "results": queue, "absent": presence(agent), "claimable": claimable}
+    return Response(QueueSerializer(page, context={"why": {one.ticket: one.why for one in explained(queue)}}).data)
+
+
+class MyQueue(APIView):
+    @extend_schema(responses=QueueSerializer)
+    def get(self, request: Request) -> Response:
+        """The calling agent's work, in order."""
+        require(caller(request), "tickets.view_ticket")
+        agent = Agent.objects.filter(user=caller(request)).first()
+        if agent is None:
+            raise NotFound(_("The user %s is not linked to an agent, and so has no queue.") % request.user)
+        return queue_response(agent)

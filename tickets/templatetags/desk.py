@@ -1,0 +1,33 @@
+"""The buttons with which a ticket is worked on."""
+
+from typing import Any
+
+from django import template
+from django.urls import reverse
+
+from tickets.actions import work
+from tickets.models import Ticket
+
+register = template.Library()
+
+
+@register.inclusion_tag("tickets/work_form.html", takes_context=True)
+def work_form(context: template.Context, ticket: Ticket, back: str = "", prominent: bool = False) -> dict[str, Any]:
+    """Those that this user may press now; the first is the usual next step. They lead to `back`, or to the ticket."""
+    user = context["request"].user
+    offered = [action for action in work.ON_A_TICKET if not action.page and action.offered(user, ticket)]
+    buttons = {
+        action.name: {
+            "name": action.name,
+            "label": action.label,
+            "url": reverse("admin:tickets_ticket_act", args=[ticket.pk, action.name]),
+            "primary": action is offered[0] and ticket.status != Ticket.Status.RESOLVED,
+        }
+        for action in offered
+    }
+    if not back and "hand_back" in buttons and not user.has_perm("tickets.view_every_ticket"):
+        # Once it is handed back, its page may be closed to them.
+        back = reverse("admin:index")
+    comment = buttons.pop("comment", None)
+    shown = {"ticket": ticket, "user": user, "back": back, "prominent": prominent, "longest": work.LONGEST_COMMENT}
+    return shown | {"buttons": buttons.values(), "comment": comment}
