@@ -51,7 +51,9 @@ class Entry:
 
 def explained(queue: list[Ticket]) -> list[Entry]:
     """Each is compared with the ticket that it would follow by due time, of those behind it that are not lost."""
-    entries, soonest, behind = [], None, None
+    entries = []
+    soonest: Ticket | None = None
+    behind: Ticket | None = None
     for ticket in reversed(queue):
         passed = behind if behind and behind.at_risk and behind.due_at < ticket.due_at else soonest
         entries.append(Entry(ticket, _why_here(ticket, passed)))

@@ -28,7 +28,7 @@ def request_run(
 ) -> Run:
     """Queue a run. An equal one that has not begun will read the same data, so it is returned instead.
 
-    `cause` is a sentence on why Slackwater asks for it by itself. A `routine` run is deleted once a few more have ended.
+    `cause` is a sentence on why Slackwater asks for it by itself. Of `routine` runs, only the latest few are kept.
     """
     if kind not in registry.run_kinds:
         raise _not_one_of("kind", kind, list(registry.run_kinds))

@@ -1,10 +1,12 @@
 from playwright.sync_api import expect
 
 from tests.end_to_end.rest import Rest
-from tests.end_to_end.test_in_a_browser import PHONE, sign_in  # noqa: F401 (a fixture)
+from tests.end_to_end.test_in_a_browser import PHONE, sign_in
+
+__all__ = ["sign_in"]
 
 
-def test_a_new_ticket_reaches_an_agent_who_is_typing(sign_in, demo_installation):  # noqa: F811
+def test_a_new_ticket_reaches_an_agent_who_is_typing(sign_in, demo_installation):
     rest, page = Rest(demo_installation, "manager"), sign_in("agent", viewport=PHONE)
     [ada], [customer] = rest.rows("agents/?search=Thistlewick"), rest.rows("customers/?search=Pipkin")
     category = rest.post("categories/", name="Doorbells")
@@ -26,7 +28,7 @@ def test_a_new_ticket_reaches_an_agent_who_is_typing(sign_in, demo_installation)
     expect(box).to_have_value("")
 
 
-def test_a_manager_goes_from_the_service_levels_to_an_exported_statement(sign_in):  # noqa: F811
+def test_a_manager_goes_from_the_service_levels_to_an_exported_statement(sign_in):
     page = sign_in("manager", viewport=PHONE)
     page.locator("section").get_by_role("link", name="Service levels").click()
     expect(page.get_by_text("It has no category.")).to_be_visible()

@@ -94,7 +94,7 @@ def missed(target: str) -> Q:
     listed = Breach.objects.filter(
         ticket=OuterRef("pk"), target=target, statement__ends_at__lte=OuterRef("resolved_at")
     )
-    return Q(**{f"{met_at}__gt": F(due_at)}) & ~Exists(listed)
+    return Q(**{f"{met_at}__gt": F(due_at)}) & Q(~Exists(listed))
 
 
 def resolved_in(bounds: Mapping[SLA, Bounds]) -> Q:

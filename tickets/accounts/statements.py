@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from django.conf import settings
 from django.db import transaction
-from django.db.models import Exists, F, Min, OuterRef
+from django.db.models import Exists, Min, OuterRef
 from django.db.models.functions import TruncMonth
 from django.utils import timezone
 
@@ -120,11 +120,10 @@ def _lines(ledger: Ledger, statement: Statement) -> Iterator[StatementLine]:
 
 def _breaches(ledger: Ledger, statement: Statement) -> list[Breach]:
     tickets = Ticket.objects.filter(resolved_in(dict.fromkeys(ledger.slas, ledger.bounds(statement.month))))
+    copied = ("ticket_id", "number", "title", "priority", "opened_at", "due_at", "met_at")
     breaches = [
-        Breach(statement=statement, target=target, due_at=facts.pop("due"), **facts)
-        for target, (due_at, met_at) in CLOCK_COLUMNS.items()
-        for facts in tickets.filter(missed(target)).values(
-            "number", "title", "priority", "opened_at", ticket_id=F("id"), due=F(due_at), met_at=F(met_at)
-        )
+        Breach(statement=statement, target=target, **dict(zip(copied, facts, strict=True)))
+        for target, clock in CLOCK_COLUMNS.items()
+        for facts in tickets.filter(missed(target)).values_list("id", *copied[1:-2], *clock)
     ]
     return sorted(breaches, key=lambda breach: (breach.priority, breach.target, breach.met_at, breach.number))

@@ -37,6 +37,6 @@ def _request() -> None:
     now = timezone.now()
     oldest = Replan.objects.filter(due_at__lte=now).first()
     last = Run.objects.filter(kind=KIND, finished_at__isnull=False).first()
-    resting = last and last.routine and last.status == Run.Status.FAILED and last.finished_at > now - AFTER_A_FAILURE
-    if oldest and not resting:
+    failed_at = last.finished_at if last and last.routine and last.status == Run.Status.FAILED else None
+    if oldest and (failed_at is None or failed_at + AFTER_A_FAILURE <= now):
         request_run(None, KIND, cause=oldest.cause, routine=True)

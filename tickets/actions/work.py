@@ -156,7 +156,7 @@ def resolve(actor: Actor, ticket: Ticket, text: str = "") -> None:
     _end_pause(ticket, ticket.resolved_at)
     ticket.set_due_times(_pauses(ticket))
     _move(ticket, Status.RESOLVED)
-    Category.objects.filter(pk=ticket.category_id).update(has_news=True)
+    Category.objects.filter(tickets=ticket).update(has_news=True)
     emit("ticket.resolved", ticket, actor, late=ticket.resolved_at > ticket.due_at)
 
 

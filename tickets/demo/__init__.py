@@ -81,10 +81,8 @@ def _create_slas(rows: list[Row]) -> list[Volume]:
         SLA(
             source=SOURCE,
             customer=customers[row["customer"]],
-            priority=int(row["priority"]),
-            target_minutes=int(row["target_minutes"]),
-            response_minutes=int(row["response_minutes"] or 0) or None,
             calendar=calendars[row["calendar"]],
+            **{name: int(cell) for name, cell in pick(row, "priority", "target_minutes", "response_minutes").items()},
             **pick(row, "allowed_percent", "penalty", "response_penalty", "period"),
         )
         for row in rows

@@ -59,7 +59,7 @@ def create_tickets(volumes: list[Volume], subjects: Subjects, skills: list[Skill
     Pause.objects.bulk_create(desk.pauses)
     waiting_for = "Asked for a screenshot of the error, and for the time at which it last worked."
     Comment.objects.bulk_create(
-        Comment(ticket=pause.ticket, author=pause.ticket.agent and pause.ticket.agent.user, text=waiting_for)
+        Comment(ticket=pause.ticket, author=getattr(pause.ticket.agent, "user", None), text=waiting_for)
         for pause in desk.pauses
     )
     link(

@@ -22,7 +22,7 @@ def volumes_to_come(period_ends: Mapping[SLA, datetime], now: datetime) -> dict[
     by_moment: dict[datetime, list[SLA]] = defaultdict(list)
     for sla in period_ends:
         by_moment[sla.customer.as_of or now].append(sla)
-    volumes = {}
+    volumes: dict[int, float] = {}
     for moment, slas in by_moment.items():
         arrivals = _Arrivals(slas, moment)
         volumes |= {sla.pk: arrivals.until(sla, period_ends[sla]) for sla in slas}
