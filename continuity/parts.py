@@ -1,5 +1,7 @@
 """What this app adds to the back office."""
 
+from datetime import timedelta
+
 from django.utils.translation import gettext_lazy as _
 
 from continuity import panels, reports
@@ -18,20 +20,40 @@ registry.run_kinds["contingency"] = RunKind(
     time_limit=10,
 )
 registry.demos.append("continuity.demo.generate")
+registry.chores["continuity.freshness.review_current"] = timedelta(minutes=1)
+registry.enum_names |= {
+    "IncidentStatus": "continuity.models.Incident.Status",
+    "IncidentStepStatus": "continuity.models.IncidentStep.Status",
+    "IncidentStepKind": "continuity.models.IncidentStep.Kind",
+}
 registry.grants["continuity"] = Grants(
-    views=dict.fromkeys(("service", "scenario", "plan"), roles.READERS),
-    edits=dict.fromkeys(("service", "scenario"), roles.EDITORS),
-    may={"request_plan": roles.EDITORS, "approve_plan": (roles.MANAGER, roles.APPROVER)},
+    views=dict.fromkeys(("service", "sitecontact", "scenario", "plan"), roles.READERS)
+    | dict.fromkeys(("incident", "incidentstep"), roles.ALL),
+    edits=dict.fromkeys(("service", "sitecontact", "scenario"), roles.EDITORS),
+    may={
+        "request_plan": roles.EDITORS,
+        "approve_plan": (roles.MANAGER, roles.APPROVER),
+        "lead_incident": roles.EDITORS,
+        "tick_incidentstep": roles.ALL,
+    },
 )
 registry.menus.append(
     Menu(
         _("Continuity"),
         40,
         [
-            MenuEntry(_("Contingency plans"), "shield", "admin:continuity_plan_changelist", "continuity.view_plan"),
-            MenuEntry(_("Critical services"), "bolt", "admin:continuity_service_changelist", "continuity.view_service"),
-            MenuEntry(_("Scenarios"), "storm", "admin:continuity_scenario_changelist", "continuity.view_scenario"),
+            MenuEntry(title, icon, f"admin:continuity_{model}_changelist", f"continuity.view_{model}")
+            for title, icon, model in (
+                (_("Contingency plans"), "shield", "plan"),
+                (_("Site incidents and drills"), "emergency_home", "incident"),
+                (_("Critical services"), "bolt", "service"),
+                (_("Scenarios"), "storm", "scenario"),
+                (_("Site contacts"), "contact_phone", "sitecontact"),
+            )
         ],
     )
 )
-registry.panels.append(Panel("continuity/panel_plan.html", 40, "continuity.view_plan", panels.plan))
+registry.panels += [
+    Panel("continuity/panel_incidents.html", 1, "continuity.view_incident", panels.incidents),
+    Panel("continuity/panel_plan.html", 40, "continuity.view_plan", panels.plan),
+]

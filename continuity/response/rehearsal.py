@@ -1,0 +1,51 @@
+"""A scenario of a plan as a checklist for a day that has not come. Nothing of it is stored."""
+
+from datetime import UTC, datetime
+from typing import Any
+
+from cmdb.models import Site
+from continuity import findings
+from continuity.models import IncidentStep, Plan, Service
+
+from .situation import Kind, Situation, due
+from .timetable import arrange
+
+# Its times count from here.
+START = datetime(2000, 1, 1, tzinfo=UTC)
+
+
+def rehearse(situation: Situation, plan: Plan, response: dict[str, Any]) -> list[IncidentStep]:
+    """The moves are the plan's. Owners, instructions, times and dependencies are today's."""
+    # What has been deleted or renamed since is stood in for, under an id that no row has.
+    gone: dict[str, Site] = {}
+
+    def site(name: str) -> Site:
+        return situation.site_named.get(name) or gone.setdefault(name, Site(pk=-1 - len(gone), name=name))
+
+    def step(kind: str, name: str, **fields: Any) -> IncidentStep:
+        service = situation.service_named.get(name) or Service(name=name)
+        origin = site(plan.normal_sites[name])
+        return situation.service_step(kind, service, START, origin=origin, due_at=due(service, START), **fields)
+
+    stranded = [
+        step(Kind.STRANDED, name, note=findings.why_stranded(plan, name, response["down"]))
+        for name in response["stranded"]
+    ]
+    steps = [situation.site_step(Kind.ACTIVATE, site(name), START) for name in response["activate"]]
+    steps += [step(Kind.MOVE, name, site=site(target)) for name, target in response["moves"].items()]
+    return arrange(steps + stranded, situation, {step.service_id for step in stranded if step.service_id})
+
+
+def way_back(situation: Situation, outward: list[IncidentStep]) -> list[IncidentStep]:
+    """Its times count from when the sites are up again."""
+    steps = [
+        situation.service_step(Kind.RETURN, step.service, START, origin=step.site or step.origin, site=step.origin)
+        for step in outward
+        if step.service
+    ]
+    steps += [
+        situation.site_step(Kind.STAND_DOWN, step.site, START)
+        for step in outward
+        if step.kind == Kind.ACTIVATE and step.site
+    ]
+    return arrange(steps, situation, (), (len(outward), len(outward)))

@@ -1,0 +1,75 @@
+"""Runbooks: one HTML file that needs nothing else, for the day on which this system is down too."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from django.http import Http404, HttpResponse
+from django.template.loader import render_to_string
+from django.utils import timezone
+from django.utils.http import content_disposition_header
+from django.utils.text import slugify
+from django.utils.translation import gettext as _
+
+from continuity import freshness
+from continuity.models import Incident, Plan
+from core.digests import digest
+
+from .reading import Checklist, steps_in_full
+from .rehearsal import rehearse, way_back
+from .situation import Situation
+
+
+@dataclass(frozen=True)
+class Chapter:
+    title: str
+    down: list[str]
+    checklist: Checklist
+    description: str = ""
+
+    @property
+    def key(self) -> str:
+        """Names its ticks in the browser's storage, so that those of other steps are never taken for them."""
+        return digest(self.title, [str(step) for step in self.checklist.steps if not step.pk])[:12]
+
+
+def of_incident(incident: Incident, *, download: bool) -> HttpResponse:
+    checklist = Checklist(list(steps_in_full().filter(incident=incident)))
+    down = [site.name for site in incident.down.all()]
+    chapter = Chapter(str(incident), down, checklist, incident.description)
+    notes = [note for note in (incident.basis, *incident.warnings) if note]
+    context = {"title": str(incident), "incident": incident, "chapters": [chapter], "notes": notes}
+    name = f"{'drill' if incident.drill else 'incident'}-{incident.pk}"
+    return _file(name, digest(name, incident.started_at), context, download)
+
+
+def of_plan(plan: Plan, scenario: str | None, *, download: bool) -> HttpResponse:
+    """For one of its scenarios, or for all."""
+    responses = [case for case in plan.responses if scenario in (None, case["scenario"])]
+    if scenario is not None and not responses:
+        raise Http404(_("%(plan)s has no scenario “%(name)s”.") % {"plan": plan, "name": scenario})
+    context = {
+        "title": _("Runbook of %s") % plan if scenario is None else _("Runbook: %s") % scenario,
+        "plan": plan,
+        "outdated": freshness.causes(plan),
+        "chapters": _chapters(plan, sorted(responses, key=lambda case: case["scenario"])),
+    }
+    name = f"plan-{plan.pk}-{slugify(scenario or '')[:60]}".rstrip("-")
+    return _file(name, digest(plan.pk, plan.created_at), context, download)
+
+
+def _chapters(plan: Plan, responses: Iterable[dict[str, Any]]) -> list[Chapter]:
+    situation, chapters = Situation(), []
+    for response in responses:
+        outward = rehearse(situation, plan, response)
+        chapters.append(
+            Chapter(response["scenario"], response["down"], Checklist(outward + way_back(situation, outward)))
+        )
+    return chapters
+
+
+def _file(name: str, key: str, context: dict[str, Any], download: bool) -> HttpResponse:
+    about = {"key": key[:16], "file_name": f"runbook-{name}.html", "made_at": timezone.now()}
+    response = HttpResponse(render_to_string("continuity/runbook/runbook.html", context | about))
+    response["Content-Disposition"] = content_disposition_header(download, str(about["file_name"])) or ""
+    return response
