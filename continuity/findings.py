@@ -1,5 +1,6 @@
 """A plan's weak points: services with one site, services left without any, and recovery times that are missed."""
 
+import math
 from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Any
@@ -54,7 +55,8 @@ def why_stranded(plan: Plan, service: str, down: list[str]) -> str:
         return _("All its sites are down.")
     if not (quick := _in_time(plan, service, left)):
         return _("It would miss its recovery time at %s.") % wording.listing(left, 3)
-    if "loss" in plan.assumptions["services"][service]:
+    sites, wanted = plan.assumptions["sites"], plan.assumptions["services"][service]
+    if "loss" in wanted and any(wanted.get("size", 1) <= sites[site].get("capacity", math.inf) for site in quick):
         return _("Making room for it at %s would cost more than its loss.") % wording.listing(quick, 3)
     return _("There is no room for it at %s.") % wording.listing(quick, 3)
 

@@ -29,14 +29,14 @@ def causes_now(plan: Plan) -> list[str]:
 
 def causes(plan: Plan) -> list[str]:
     """One small query, unless the estate has been written to since the last look."""
-    if plan.status in Plan.CURRENT and plan.checked_state != _state():
+    if plan.status in Plan.CURRENT and plan.checked_state != estate_state():
         _review(plan)
     return plan.outdated
 
 
 def catch_up() -> None:
     """Before stored flags are handed out."""
-    for plan in Plan.objects.filter(status__in=Plan.CURRENT).exclude(checked_state=_state()):
+    for plan in Plan.objects.filter(status__in=Plan.CURRENT).exclude(checked_state=estate_state()):
         _review(plan)
 
 
@@ -47,7 +47,7 @@ def review_current() -> None:
 
 
 def _review(plan: Plan) -> None:
-    state, found = _state(), causes_now(plan)
+    state, found = estate_state(), causes_now(plan)
     if (state, found) == (plan.checked_state, plan.outdated):
         return
     plan.checked_state, plan.outdated = state, found
@@ -67,7 +67,7 @@ def _tell(plan: Plan, in_force: bool) -> None:
         mail.notify(responsible, _("%s is out of date") % plan, body, plan.get_absolute_url())
 
 
-def _state() -> str:
+def estate_state() -> str:
     """The latest entry in each history that bears on a plan. Triggers write those, so no write gets past."""
     watched: tuple[Any, ...] = _WATCHED
     histories = [model.pgh_event_model for model in watched]

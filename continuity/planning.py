@@ -4,7 +4,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from continuity import alternatives
+from continuity import alternatives, freshness
 from continuity.models import Plan, PlanRequest
 from continuity.response.rehearsal import rehearse
 from continuity.response.situation import Situation
@@ -26,7 +26,7 @@ class PlanSnapshot(Snapshot):
         for service in problem["services"]:
             if "current" not in service and (site := normal_sites.get(service["id"])) in service["sites"]:
                 service["current"] = site
-        self.assumed = assumptions(problem)
+        self.assumed, self.state = assumptions(problem), freshness.estate_state()
         self._leave_out_services_without_a_site(problem)
 
         request = PlanRequest.objects.filter(run=self.run).first()
@@ -74,6 +74,7 @@ class PlanSnapshot(Snapshot):
             bound=result["bound"],
             baseline=_("today’s assignment"),
             assumptions=self.assumed,
+            checked_state=self.state,
             setup_cost=result["setup_cost"],
             worst_cost=result["worst_cost"],
             open_sites=sorted(result["open"]),

@@ -108,7 +108,7 @@ def _why_not_close(actor: Actor, incident: Incident) -> str | None:
     return gettext("Sites are still down. Start the way back first.")
 
 
-@action(_("Close"), statuses=Incident.UNFINISHED, inputs=ClosingForm, obstacle=_why_not_close, **_RULES)
+@action(_("Declare it over"), statuses=Incident.UNFINISHED, inputs=ClosingForm, obstacle=_why_not_close, **_RULES)
 def close(actor: Actor, incident: Incident, drop_open_steps: bool = False) -> None:
     """End it. A drill can be closed at any time, a real incident once its sites are up."""
     to_do = incident.steps.filter(status=IncidentStep.Status.TO_DO)

@@ -12,7 +12,8 @@ from continuity import actions
 from continuity.actions.incidents import LEADING
 from continuity.actions.inputs import DeclareForm
 from continuity.models import Incident, IncidentStep, Scenario
-from continuity.response import reading, runbook
+from continuity.response import placing, reading, runbook
+from core.actions.base import require
 from core.admin import columns
 from core.admin.base import ResultAdmin, signed_in
 
@@ -71,6 +72,8 @@ class IncidentAdmin(ResultAdmin):
             messages.success(request, _("The checklist of “%s” is ready.") % incident)
             return incident.get_absolute_url()
 
+        require(signed_in(request), LEADING)
+        placing.get_ready()
         initial: dict[str, Any] = {"drill": "drill" in request.GET}
         key = request.GET.get("scenario", "")
         if key.isdecimal() and (scenario := Scenario.objects.filter(pk=key[:18]).first()):

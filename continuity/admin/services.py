@@ -22,8 +22,23 @@ from core.admin.base import SOURCE_FIELDSET, NamedAdmin, RecordAdmin, signed_in
 from .asking import ask
 
 
+class OwnedAdmin(RecordAdmin):
+    """A read-only form would link to the owner's account, which few roles may open."""
+
+    owner_name = columns.plain("owner", _("Owner"))
+
+    def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> Any:
+        fieldsets = super().get_fieldsets(request, obj)
+        if self.has_change_permission(request):
+            return fieldsets
+        return [
+            (title, options | {"fields": ["owner_name" if name == "owner" else name for name in options["fields"]]})
+            for title, options in fieldsets
+        ]
+
+
 @admin.register(Service)
-class ServiceAdmin(NamedAdmin):
+class ServiceAdmin(OwnedAdmin, NamedAdmin):
     intro = _("What must keep running when a site is lost, and from where it can.")
     overview_template = "continuity/service.html"
     list_display = ["name", "runs_at", "possible", "recovery", "owner"]
@@ -70,7 +85,7 @@ class ServiceAdmin(NamedAdmin):
 
 
 @admin.register(SiteContact)
-class SiteContactAdmin(RecordAdmin):
+class SiteContactAdmin(OwnedAdmin):
     intro = _("Who activates a site in an emergency, and how. It goes into checklists and runbooks.")
     list_display = ["site", "owner"]
     list_select_related = ["site", "owner"]

@@ -33,6 +33,7 @@ class Track:
     home: Site
     site: Site  # where it is, by the ticks
     away: bool = False  # it has been hit, and is not back yet
+    stopped: bool = False  # it has been hit, and has not run anywhere since
     latest: IncidentStep | None = None
 
     @property
@@ -81,6 +82,7 @@ class Revision:
                     arrived = step.status == Status.DONE and step.site
                     track.site, track.latest = arrived or track.site, step
                     track.away = not (arrived and step.kind == Kind.RETURN)
+                    track.stopped = not arrived and (track.stopped or step.kind != Kind.RETURN)
         return tracks
 
     def _drop_overtaken(self) -> None:
@@ -101,7 +103,7 @@ class Revision:
 
     def _place(self) -> None:
         displaced = [
-            track for track in self.tracks if not track.pending and (track.site.pk in self.down or track.stranded)
+            track for track in self.tracks if not track.pending and (track.site.pk in self.down or track.stopped)
         ]
         if not displaced:
             return
@@ -111,7 +113,7 @@ class Revision:
         placing.by_rule(services)
         for track in displaced:
             # A service that never came up again is still on its first clock.
-            unmet = track.latest if track.latest and (track.stranded or not track.latest.done_at) else None
+            unmet = track.latest if track.stopped else None
             due_at = unmet.due_at if unmet and unmet.kind != Kind.RETURN else due(track.service, self.lost_at)
             if target := placing.targets.get(track.service.pk):
                 self._next(track, Kind.MOVE, site=self.situation.sites[target], due_at=due_at)
@@ -152,6 +154,8 @@ class Revision:
         return _("As %(plan)s provides for “%(scenario)s”.") % {"plan": plan, "scenario": response["scenario"]}
 
     def _by_solver(self, placing: Placing, services: list[Service]) -> str:
+        if placing.at_no_cost(services):
+            return _("The sites that are ready can take all that has a site left.")
         match placing.by_solver(services) if self.solving else None:
             case "optimal":
                 return _("The cheapest response, worked out for this loss.")

@@ -1,9 +1,10 @@
 """Where displaced services go. It runs in the web process, so an incident needs neither worker nor broker."""
 
+import functools
 import logging
 import threading
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -34,6 +35,17 @@ class Placing:
     def put(self, service: Service, site: int) -> None:
         self.targets[service.pk] = site
         self.load[site] += service.size
+
+    def at_no_cost(self, services: list[Service]) -> bool:
+        """Places them if the rule saves all that have a site left, in time and for nothing. No search can beat that."""
+        trial = replace(self, load=self.load.copy(), targets={})
+        trial.by_rule(services)
+        for service in services:
+            site = self.sites.get(trial.targets.get(service.pk, 0))
+            if (self._price(site) or self._too_slow(service, site)) if site else self._candidates(service):
+                return False
+        self.load, self.targets = trial.load, trial.targets
+        return True
 
     def by_solver(self, services: list[Service]) -> str | None:
         """Places them at the least cost, and gives the result's status; None if there was no answer in time."""
@@ -120,6 +132,12 @@ class Placing:
             "size": service.size,
             "loss": priceless if service.loss is None else float(service.loss),
         }
+
+
+@functools.cache
+def get_ready() -> None:
+    """Load the solver meanwhile, as while somebody fills in the form."""
+    threading.Thread(target=slackwater.warm_up, args=["contingency"], daemon=True).start()
 
 
 def _solved_in_time(problem: dict[str, Any]) -> dict[str, Any] | None:

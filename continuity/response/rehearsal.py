@@ -20,7 +20,11 @@ def rehearse(situation: Situation, plan: Plan, response: dict[str, Any]) -> list
     gone: dict[str, Site] = {}
 
     def site(name: str) -> Site:
-        return situation.site_named.get(name) or gone.setdefault(name, Site(pk=-1 - len(gone), name=name))
+        if name not in situation.site_named and name not in gone:
+            then = plan.assumptions["sites"][name]
+            times = {"activation_minutes": then.get("activation_time", 0), "switch_minutes": then.get("switch_time", 0)}
+            gone[name] = Site(pk=-1 - len(gone), name=name, **times)
+        return situation.site_named.get(name) or gone[name]
 
     def step(kind: str, name: str, **fields: Any) -> IncidentStep:
         service = situation.service_named.get(name) or Service(name=name)
@@ -36,16 +40,19 @@ def rehearse(situation: Situation, plan: Plan, response: dict[str, Any]) -> list
     return arrange(steps + stranded, situation, {step.service_id for step in stranded if step.service_id})
 
 
-def way_back(situation: Situation, outward: list[IncidentStep]) -> list[IncidentStep]:
-    """Its times count from when the sites are up again."""
-    steps = [
-        situation.service_step(Kind.RETURN, step.service, START, origin=step.site or step.origin, site=step.origin)
-        for step in outward
-        if step.service
-    ]
-    steps += [
-        situation.site_step(Kind.STAND_DOWN, step.site, START)
-        for step in outward
-        if step.kind == Kind.ACTIVATE and step.site
-    ]
-    return arrange(steps, situation, (), (len(outward), len(outward)))
+def way_back(situation: Situation, steps: list[IncidentStep]) -> list[IncidentStep]:
+    """What will undo these steps, as far as they do not yet. Its times count from when the sites are up again."""
+    homes: dict[str, Site | None] = {}
+    latest: dict[object, IncidentStep] = {}
+    for step in sorted(steps, key=lambda step: step.number):
+        homes.setdefault(step.service_name, step.origin)
+        if step.status != IncidentStep.Status.DROPPED:
+            latest[step.service_name or step.site] = step
+    back = []
+    for step in latest.values():
+        if step.service and step.kind != Kind.RETURN:
+            way = {"origin": step.site or step.origin, "site": homes[step.service_name]}
+            back.append(situation.service_step(Kind.RETURN, step.service, START, **way))
+        elif step.site and step.kind == Kind.ACTIVATE:
+            back.append(situation.site_step(Kind.STAND_DOWN, step.site, START))
+    return arrange(back, situation, (), (len(steps), len(steps)))

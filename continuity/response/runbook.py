@@ -34,8 +34,10 @@ class Chapter:
 
 
 def of_incident(incident: Incident, *, download: bool) -> HttpResponse:
-    checklist = Checklist(list(steps_in_full().filter(incident=incident)))
+    """While sites are down it also foresees the way back, in case this system is not there to work that out."""
+    steps = list(steps_in_full().filter(incident=incident).select_related("service__owner"))
     down = [site.name for site in incident.down.all()]
+    checklist = Checklist(steps + (way_back(Situation(), steps) if down else []))
     chapter = Chapter(str(incident), down, checklist, incident.description)
     notes = [note for note in (incident.basis, *incident.warnings) if note]
     context = {"title": str(incident), "incident": incident, "chapters": [chapter], "notes": notes}
