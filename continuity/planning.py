@@ -61,7 +61,7 @@ class PlanSnapshot(Snapshot):
 
     def explain(self, conflict: dict[str, Any]) -> str:
         if conflict["rule"] == "max_scenario_cost":
-            return _("%s Raise or clear the cap under “Plan with options”.") % conflict["message"]
+            return _("%s Raise or clear the cap under “Plan with options”.") % super().explain(conflict)
         return super().explain(conflict)
 
     def record(self, result: dict[str, Any]) -> list[str]:

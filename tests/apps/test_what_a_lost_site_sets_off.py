@@ -1,0 +1,59 @@
+import pytest
+from celery import current_app
+
+from cmdb.models import Item
+from continuity import actions
+from core.models import Event
+from tests.apps.making import agent, change, run, ticket
+from tickets.models import Agent
+
+pytestmark = pytest.mark.django_db
+
+
+@pytest.fixture
+def patch(shop, desk, sites):
+    """A change on the database, which stands in North, where Ann works."""
+    Item.objects.filter(name="db").update(site=sites.north)
+    Agent.objects.filter(name="Ann").update(site=sites.north)
+    change(shop.web1, title="Elsewhere")
+    return change(shop.db)
+
+
+def test_changes_there_are_flagged_until_the_site_is_back_and_never_by_a_drill(patch, desk, sites, api, pages):
+    def flagged():
+        return [row["id"] for row in api.get("/api/v1/changes/").json()["results"] if row["site_down"]]
+
+    actions.declare(None, [sites.north], drill=True)
+    assert flagged() == []
+    incident = actions.declare(None, [sites.north])
+    assert flagged() == [Event.objects.get(name="change.site_down").subject_id] == [patch.pk]
+    assert api.get(f"/api/v1/incidents/{incident.pk}/effects/").json() == {
+        "changes": [patch.pk],
+        "agents": [desk.ann.pk],
+    }
+    page = pages.get(incident.get_absolute_url()).text
+    assert (patch.number in page, "Elsewhere" in page, ">Ann<" in page, ">Bob<" in page) == (True, False, True, False)
+    actions.restore(None, incident)
+    assert flagged() == []
+
+
+@pytest.mark.django_db(transaction=True)
+def test_an_incident_is_answered_without_a_broker(patch, sites, api, monkeypatch, tmp_path):
+    connect = current_app.connection_for_write
+    monkeypatch.setattr(current_app, "connection_for_write", lambda: connect(f"redis+socket://{tmp_path}/none"))
+    steps = api.post("/api/v1/incidents/", {"scenario": sites.flood.pk}).json()["steps"]
+    assert [step["display"] for step in steps[:2]] == ["Activate South", "Move Pay to South"]
+
+
+def test_agents_there_get_no_tickets_until_the_site_is_back(patch, desk, sites):
+    def taker():
+        made = ticket(desk.mail, priority=1)
+        run("tickets")
+        made.refresh_from_db()
+        return made.agent
+
+    beginner = agent("Cy", mail=0.1)
+    incident = actions.declare(None, [sites.north])
+    assert taker() == taker() == beginner
+    actions.restore(None, incident)
+    assert taker() == desk.ann
