@@ -34,7 +34,7 @@ class ServiceSerializer(RecordSerializer):
         return sorted(self._possible[service.pk])
 
 
-class VerdictSerializer(serializers.Serializer):
+class PossibleSiteSerializer(serializers.Serializer):
     site = serializers.IntegerField(source="site.pk")
     name = serializers.CharField(source="site.name")
     possible = serializers.BooleanField()
@@ -46,12 +46,12 @@ class Services(NamedResource):
     serializer_class = ServiceSerializer
     filterset_fields = [*NamedResource.filterset_fields, "customer", "current_site", "moved_to"]
 
-    @extend_schema(responses=VerdictSerializer(many=True))
+    @extend_schema(responses=PossibleSiteSerializer(many=True))
     @decorators.action(detail=True, pagination_class=None, filter_backends=[])
     def sites(self, request: Request, pk: str) -> Response:
         """For every site, whether it can deliver this service and why."""
         wants = Wants.of(self.get_object())
-        return Response(VerdictSerializer(Holdings([wants]).verdicts(wants), many=True).data)
+        return Response(PossibleSiteSerializer(Holdings([wants]).verdicts(wants), many=True).data)
 
 
 class SiteContacts(Resource):
