@@ -19,6 +19,7 @@ from core import setup
 from core.models import Run, Synced
 from core.runs.execution import execute
 from tickets.models import Agent, Pause, Skill, Ticket
+from tickets.recent_changes import changes_before
 
 pytestmark = pytest.mark.django_db
 
@@ -89,6 +90,10 @@ def test_the_company_is_whole_and_valid(generate):
     assert not Ticket.objects.filter(agent__isnull=False).exclude(agent__skills__category=F("category")).exists()
     assert not Change.objects.filter(requested_by=None).exists()
 
+    run = first_run("tickets")
+    assert run.document("result")["objective"][2] < slackwater.solve(run.document("problem"), "gtmin")["objective"][2]
+    assert any(changes_before(ticket) for ticket in Ticket.objects.filter(status="queued"))
+
     first = Ticket.objects.earliest("opened_at")
     assert first.number == "INC-0001"
     assert Ticket.objects.create(title="Next", customer=first.customer).number == "INC-2151"
@@ -125,7 +130,8 @@ def test_all_four_runs_have_work_to_do_at_any_moment(generate, moment):
     assert run.warnings == [f"Not assigned: {vague.number}. It has no category."]
     assert Ticket.objects.filter(agent__user__username="agent", status="queued").count() >= 4
     _penalty, _criticality, breaches = run.document("result")["objective"][:3]
-    assert breaches < slackwater.solve(run.document("problem"), "gtmin")["objective"][2]
+    # While the offices are closed there is time for nearly everything, and so nothing to gain.
+    assert breaches <= slackwater.solve(run.document("problem"), "gtmin")["objective"][2]
 
     first_run("contingency")
     assert len(Plan.objects.get().normal_sites) == 60
