@@ -22,6 +22,7 @@ TABLES = {
     "large": "4,000 changes on ten times the estate, with peak memory",
     "conflicts": "400 changes with 60 conflicts, of which as many as possible are planned",
     "paper": "schedule quality on three kinds of generated demand",
+    "rates": "the same, with arrivals exactly at their rate",
     "real": "schedule quality on taxi and Twitter demand",
 }
 # Each problem's time limit, and the value that it is measured against.
@@ -128,7 +129,7 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
     limit, seed = options.limit, options.seed
-    if options.table != "paper":
+    if options.table not in ("paper", "rates"):
         load_referee()
     match options.table:
         case "methods":
@@ -141,8 +142,9 @@ def main() -> None:
             print_table((*MEASURED, "Peak memory (MB)"), large_rows(limit or 120, seed))
         case "conflicts":
             print_table((*MEASURED, "Left out", "Most changes in one reason"), conflict_rows(limit or 10, seed))
-        case "paper":
-            print_table(changes_quality.HEADER, changes_quality.generated_rows(options.profiles, seed))
+        case "paper" | "rates":
+            rows = changes_quality.generated_rows(options.profiles, seed, counted=options.table == "paper")
+            print_table(changes_quality.HEADER, rows)
         case "real":
             print_table(changes_quality.HEADER, changes_quality.real_rows(options.profiles, seed))
 

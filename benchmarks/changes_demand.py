@@ -38,6 +38,7 @@ class Series:
     arrivals: Floats
     first_weekday: int = 0
     grain: int = 1
+    rate: Floats | None = None  # from which generated arrivals were drawn
     _forecasts: dict[int, Floats] = field(default_factory=dict)  # by the slots known
 
     def expected(self, now: int) -> Floats:
@@ -64,13 +65,18 @@ class Profile(NamedTuple):
         return slice(self.day * DAY, (self.day + self.days) * DAY)
 
 
-def generated_profile(kind: str, draw: np.random.Generator) -> Profile:
-    series = [Series(_generated(KINDS[kind], process < BATCH_PROCESSES, draw)) for process in range(PROCESSES)]
+def generated_profile(kind: str, draw: np.random.Generator, counted: bool) -> Profile:
+    """Arrivals are Poisson counts if `counted`, and otherwise exactly their rate."""
+    series = []
+    for process in range(PROCESSES):
+        rate = _generated(KINDS[kind], process < BATCH_PROCESSES, draw)
+        counts = np.asarray(draw.poisson(rate), np.float64)
+        series.append(Series(counts, rate=rate) if counted else Series(rate))
     return Profile(series, _TRAINING_DAYS)
 
 
 def _generated(volatility: Volatility, batch: bool, draw: np.random.Generator) -> Floats:
-    """A base load, bell-shaped daily peaks and bursts at any hour give the rate of Poisson arrivals."""
+    """A base load, bell-shaped daily peaks and bursts at any hour give the rate of arrivals."""
     days = _TRAINING_DAYS + HORIZON // DAY
     hours = (np.arange(days * DAY) + 0.5) * 24 / DAY
     # The hour, width in hours and height of each daily peak.
@@ -86,7 +92,7 @@ def _generated(volatility: Volatility, batch: bool, draw: np.random.Generator) -
     training, planned = np.split(rate, [_TRAINING_DAYS * DAY])
     wild = _bursts(hours[len(training) :], volatility.wild_bursts_a_day, training.max(), draw)
     rate = np.concatenate([training, np.minimum(planned + wild, 2 * training.max())])
-    return np.asarray(draw.poisson(rate * 10 ** draw.uniform(3, 4)), np.float64)
+    return np.asarray(rate * 10 ** draw.uniform(3, 4))
 
 
 def _bursts(hours: Floats, a_day: float, highest: float, draw: np.random.Generator) -> Floats:

@@ -8,6 +8,7 @@ import itertools
 import math
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -33,6 +34,8 @@ Starts = dict[str, int]
 
 HEADER = ("Demand", "Runs", "Method", "Rescheduling", "Median quality", "Mean quality", "Median, downtimes unforeseen")
 POLICIES = (("auto", True), ("auto", False), ("deterministic", True), ("deterministic", False), ("random", False))
+# No forecast can do better than to know the rate from which the arrivals will be drawn.
+_CEILING = ("auto, told the true rate", False)
 _MOST_CHANGES = 3
 _REPEATS = 4  # of each schedule, with other downtimes
 _DRIFT = 0.05
@@ -103,6 +106,8 @@ class Trial:
     def runs(self) -> Floats:
         """By repeat and policy: against hindsight that knows demand and downtimes, and one that knows only demand."""
         schedules = [self._schedule(method, rescheduling) for method, rescheduling in POLICIES]
+        if rates := [series.rate[self._slots] for series in self._series if series.rate is not None]:
+            schedules.append(self._solve(self._changes, rates)["starts"])
         unforeseen = self._qualities(self._changes, schedules)
         return np.array(
             [np.c_[self._qualities(self._as_they_turn_out(), schedules), unforeseen] for _ in range(_REPEATS)]
@@ -178,16 +183,16 @@ def _on_profile(profile: Profile, seed: Seed) -> Floats:
     )
 
 
-def _on_generated(kind: str, seed: Seed) -> Floats:
-    return _on_profile(generated_profile(kind, np.random.default_rng(seed)), seed)
+def _on_generated(kind: str, counted: bool, seed: Seed) -> Floats:
+    return _on_profile(generated_profile(kind, np.random.default_rng(seed), counted), seed)
 
 
-def generated_rows(profiles: int, seed: int) -> Iterator[list[object]]:
+def generated_rows(profiles: int, seed: int, *, counted: bool) -> Iterator[list[object]]:
     samples = []
     with ProcessPoolExecutor() as pool:
         for number, kind in enumerate(KINDS):
             seeds = [Seed(seed, number, profile) for profile in range(profiles)]
-            samples.append(np.array(list(pool.map(_on_generated, itertools.repeat(kind), seeds))))
+            samples.append(np.array(list(pool.map(partial(_on_generated, kind, counted), seeds))))
             yield from _summary(kind, samples[-1:])
     yield from _summary("all", samples)
 
@@ -206,7 +211,7 @@ def _summary(name: str, samples: list[Floats]) -> Iterator[list[object]]:
     """With 95% bootstrap intervals. Runs on one profile are alike, so whole profiles are drawn, within each kind."""
     draw, runs = np.random.default_rng(0), np.concatenate(samples)
     resampled = np.concatenate([own[draw.integers(len(own), size=(_RESAMPLES, len(own)))] for own in samples], axis=1)
-    for policy, (method, rescheduling) in enumerate(POLICIES):
+    for policy, (method, rescheduling) in enumerate([*POLICIES, _CEILING][: runs.shape[-2]]):
         cells = []
         for statistic, hindsight in (np.median, 0), (np.mean, 0), (np.median, 1):
             low, high = np.percentile(statistic(resampled[..., policy, hindsight], axis=(1, 2)), [2.5, 97.5])

@@ -9,6 +9,7 @@ from .._kind import Budget, Outcome
 from ._days import GLITCH, WEEKS, Days
 from ._errors import burst_factor, carry_over, find_noise, spread_of, tails, tamed
 from ._level import Level, find_level, first_level
+from ._momentum import with_momentum
 from ._outlook import Floats, Outlook, Whole, nothing, quantile
 from ._problem import ForecastProblem
 from ._shape import Shape, days_of_old_shape, find_shape, rough_shape
@@ -71,7 +72,7 @@ def _outlook(days: Days, fit: _Fit, leads: Whole) -> Outlook:
     fitted, days_ahead = shape.past * level.past[:, None], (leads + 0.5) / day
     bursts = burst_factor(days, ordinary, level.past)
     mean = shape.ahead.ravel()[(days.now + leads) % (7 * day)] * level.ahead(days_ahead)
-    mean *= bursts * carry_over(days, ordinary, fitted, leads)
+    mean *= bursts * with_momentum(carry_over(days, ordinary, fitted, leads), days, fitted, leads)
 
     foreseen = shape.past * level.as_foreseen()[:, None] * bursts
     noise = find_noise(days, foreseen)

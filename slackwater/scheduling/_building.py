@@ -11,7 +11,7 @@ from ..impact._calls import Calls
 from ..impact._curves import Downtime, allowed_starts
 from ..impact._outage import Dependencies, Outage
 from ..impact._problem import Change
-from ._clock import in_time
+from ._clock import check_time, in_time
 from ._model import Floats, Group, Ints, Link, Model, Order, Pool, Resource, inverted
 from ._pricing import cost_curve
 from ._problem import ChangesProblem
@@ -26,7 +26,7 @@ def build(problem: ChangesProblem, budget: Budget) -> Model:
     duration = [min(change.duration, horizon) for change in changes]
     orders = list(_orders(changes, carriers, carries, duration, budget))
 
-    dependencies, calls = Dependencies(problem.items), Calls(problem)
+    dependencies, calls = Dependencies(problem.items), Calls(problem, lambda: check_time(budget))
     losses = _PoolLosses(dependencies)
     cost = np.empty((len(changes), horizon))
     for option, change in in_time(enumerate(changes), budget):
@@ -45,7 +45,7 @@ def build(problem: ChangesProblem, budget: Budget) -> Model:
 
 def costs_assuming(problem: ChangesProblem, assumed: Callable[[Downtime], Downtime], budget: Budget) -> Floats:
     """The cost of every start, were each downtime other than it is."""
-    dependencies, calls = Dependencies(problem.items), Calls(problem)
+    dependencies, calls = Dependencies(problem.items), Calls(problem, lambda: check_time(budget))
     cost = np.empty((len(problem.changes), problem.horizon))
     for option, change in in_time(enumerate(problem.changes), budget):
         outage = dependencies.outage(change.items)

@@ -21,6 +21,12 @@ def test_an_item_is_free_again_in_the_slot_in_which_a_change_ends():
     assert starts(changes) == {"x": 0, "y": 4}
 
 
+def test_a_change_takes_a_place_in_each_of_its_teams():
+    teams = [{"id": "hosts", "capacity": 1}, {"id": "data", "capacity": 1}]
+    both = change("x", [], 4, pinned=0, team="hosts", other_teams=["data", "hosts"])
+    assert starts([both, change("y", wait_cost=1, team="data")], teams=teams) == {"x": 0, "y": 4}
+
+
 def test_a_person_works_on_one_change_at_a_time_and_is_not_the_item_of_that_name():
     changes = [change("x", ["ann"], 4, pinned=0, people=["bo", "bo"]), change("y", wait_cost=1, people=["ann"])]
     changes.append(change("z", wait_cost=1, people=["ann", "bo"]))
