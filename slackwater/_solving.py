@@ -34,6 +34,7 @@ def solve(
     `time_limit` is wall-clock seconds, not counting the import and compilation of the solver. Without it the search
     does a fixed amount of work, and the same problem and `seed` give the same result.
     """
+    from ._compiling import seconds_compiling
     from ._kind import Budget
 
     if not isinstance(problem, Mapping):
@@ -47,15 +48,16 @@ def solve(
     validating = time.monotonic() - began
     search = _load_method(kind.methods[method])
 
-    began = time.monotonic() - validating
+    began, compiled_before = time.monotonic() - validating, seconds_compiling()
     outcome = search(parsed, Budget(int(seed), None if time_limit is None else began + float(time_limit)))
+    seconds = time.monotonic() - began - (seconds_compiling() - compiled_before)
     return {
         "kind": problem["kind"],
         "method": method,
         "status": outcome.status,
         "objective": outcome.objective,
         "bound": outcome.bound,
-        "seconds": round(time.monotonic() - began, 4),
+        "seconds": round(seconds, 4),
         **outcome.plan,
         **({"conflicts": outcome.conflicts} if outcome.status == "infeasible" else {}),
     }
@@ -77,9 +79,16 @@ def json_schema(kind: str) -> dict[str, Any]:
 
 
 def warm_up(kind: str | None = None) -> None:
-    """Import and compile `auto` for one kind, or for all, so that a server's first call is as quick as the rest."""
+    """Import and compile `auto` for one kind, or for all, so that a server's first call is as quick as the rest.
+
+    Kernels that only some large problems need are left until one of those comes.
+    """
     for name in kinds() if kind is None else [kind]:
-        _load_method(_load_kind(name).methods["auto"])
+        target = _load_kind(name).methods["auto"]
+        _load_method(target)
+        module = importlib.import_module(target.partition(":")[0])
+        if hasattr(module, "warm_up"):
+            module.warm_up()
 
 
 def _load_kind(name: object) -> "Kind":

@@ -10,8 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..scheduling._compiling import entry as kernel
-from ..scheduling._compiling import inner
+from .. import _jit
 from ._covers import Workspace
 from ._effort import Effort
 from ._ledger import Costs, Exposed, empty_ledger, expected_recourse, update_exposure
@@ -95,7 +94,7 @@ class Annealer:
         return walk.best
 
 
-@kernel
+@_jit.entry
 def _flip(graph: Graph, choice: Choice, exposed: Exposed, site: int) -> int:
     """Open or close a site, and return the work done."""
     sites_of, services_at = graph
@@ -116,7 +115,7 @@ def _flip(graph: Graph, choice: Choice, exposed: Exposed, site: int) -> int:
     return int(work + update_exposure(graph, exposed, choice.opened, site))
 
 
-@inner
+@_jit.inner
 def _adjust_penalties(graph: Graph, choice: Choice, temperature: float) -> bool:
     """Raise the penalty of each service without a site. If there is none, lower them all and return True."""
     covered = True
@@ -134,7 +133,7 @@ def _adjust_penalties(graph: Graph, choice: Choice, temperature: float) -> bool:
     return covered
 
 
-@kernel
+@_jit.entry
 def _anneal(
     model: Model, choice: Choice, exposed: Exposed, costs: Costs, space: Workspace, walk: Walk, work: int
 ) -> None:

@@ -4,12 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
+from .. import _jit
+from .._compiling import compiled
 from .._kind import Budget, Outcome
-from ..scheduling._compiling import entry as kernel
 from ._constrained._methods import follow_paper
 from ._covers import Cover, Workspace, cover_greedily
 from ._effort import Effort
-from ._frame import Start, compile_with, solve_from
+from ._frame import Start, sample, solve_from
 from ._guarantee import Stages
 from ._model import CLOSED, OPEN, Estate, Exposure, Graph
 from ._plans import Plan, first_stage, second_stage
@@ -31,12 +32,13 @@ def procedure_greedy(problem: ContingencyProblem, budget: Budget) -> Outcome:
 
 
 def _follow(stages: Stages, start: Start, problem: ContingencyProblem, budget: Budget) -> Outcome:
-    return solve_from(start, problem, budget, stages=stages) if problem.plain else follow_paper(stages, problem, budget)
+    if not problem.plain:
+        return follow_paper(stages, problem, budget)
+    return solve_from(start, problem, compiled(budget, compile_baselines), stages=stages)
 
 
-def compile_kernels() -> None:
-    compile_with(greedy)
-    compile_with(procedure)
+def compile_baselines() -> None:
+    solve_from(procedure_greedy_plan, sample(), Budget(seed=0))
 
 
 def greedy_plan(estate: Estate, effort: Effort) -> Plan | None:
@@ -71,7 +73,7 @@ def _two_stages(estate: Estate, first: Rule, second: Rule, effort: Effort) -> Pl
     return Plan.priced(model, opened, activated)
 
 
-@kernel
+@_jit.entry
 def _cover_by_procedure(graph: Graph, cover: Cover, space: Workspace) -> int:
     """Each service in turn joins a site that is already chosen, or else takes the first usable one on its list."""
     sites_of, size = graph.sites_of, 0

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..scheduling._compiling import entry as kernel
+from .. import _jit
 from ._model import Flags, Floats, Graph, Ints, Lists
 
 
@@ -51,7 +51,7 @@ class Cover(NamedTuple):
     unusable: Flags  # by site
 
 
-@kernel
+@_jit.entry
 def cover_greedily(graph: Graph, cover: Cover, space: Workspace) -> int:
     """Take the site with the least cost for each newly delivered service until none waits. Returns their number."""
     sites_of, services_at = graph
@@ -85,7 +85,7 @@ def cover_greedily(graph: Graph, cover: Cover, space: Workspace) -> int:
                     space.gain[sites_of.items[entry]] -= 1
 
 
-@kernel
+@_jit.entry
 def drop_needless(services_at: Lists, cover: Cover, space: Workspace, size: int) -> int:
     """Remove from the `size` chosen sites, the last first, those that the others make needless."""
     for service in cover.services:
@@ -111,7 +111,7 @@ def drop_needless(services_at: Lists, cover: Cover, space: Workspace, size: int)
     return size
 
 
-@kernel
+@_jit.entry
 def price_services(sites_of: Lists, cover: Cover, space: Workspace) -> tuple[float, int]:
     """A lower bound for the services that no taken site delivers, and the site to try next (-1 if all are delivered).
 
@@ -142,7 +142,7 @@ def price_services(sites_of: Lists, cover: Cover, space: Workspace) -> tuple[flo
     return bound, next_site
 
 
-@kernel
+@_jit.entry
 def cover_cheaply(graph: Graph, cover: Cover, space: Workspace, nodes: int) -> tuple[int, float, bool]:
     """Improve on the greedy cover by a depth-first search. Returns its size, its cost and whether that is the least."""
     size = drop_needless(graph.services_at, cover, space, cover_greedily(graph, cover, space))

@@ -25,6 +25,9 @@ class Effort:
         if self._parent is not None:
             self._parent.spend(work)
 
+    def postpone(self, seconds: float) -> None:
+        self._began += seconds
+
     def work_left(self) -> float:
         return max(0.0, self._quota - self._used)
 

@@ -3,8 +3,8 @@
 import math
 import time
 from collections.abc import Callable
-from typing import Any
 
+from .._jit import at_hand
 from .._kind import Budget, Outcome
 from ._covers import Workspace, price_services
 from ._effort import Effort
@@ -55,18 +55,17 @@ def seconds_to_search(budget: Budget, began: float) -> float:
     return budget.remaining() * (1 - _SHARE_IN_HAND) - 2 * (time.monotonic() - began) - _SECONDS_IN_HAND
 
 
-def compile_with(method: Callable[[ContingencyProblem, Budget], Outcome]) -> None:
-    """Run `method` on a problem that reaches every kernel: three sites, a service for each pair, each site lost."""
+def sample(**of_each_site: float) -> ContingencyProblem:
+    """A problem that reaches every kernel: three sites, a service for each pair, each site lost."""
     sites = ["a", "b", "c"]
-    sample: dict[str, Any] = {
-        "kind": "contingency",
-        "sites": [{"id": site, "setup_cost": 2, "recourse_cost": 3} for site in sites],
-        "services": [{"id": site, "sites": [other for other in sites if other != site]} for site in sites],
-        "scenarios": [{"id": site, "probability": 0.1, "down": [site]} for site in sites],
-    }
-    method(ContingencyProblem.parse(sample), Budget(seed=0))
-    sample["sites"] = [{"id": site, "setup_cost": 2, "recourse_cost": 3, "capacity": 1.5} for site in sites]
-    method(ContingencyProblem.parse(sample), Budget(seed=0))
+    return ContingencyProblem.parse(
+        {
+            "kind": "contingency",
+            "sites": [{"id": site, "setup_cost": 2, "recourse_cost": 3, **of_each_site} for site in sites],
+            "services": [{"id": site, "sites": [other for other in sites if other != site]} for site in sites],
+            "scenarios": [{"id": site, "probability": 0.1, "down": [site]} for site in sites],
+        }
+    )
 
 
 def _size(problem: ContingencyProblem) -> int:
@@ -77,5 +76,5 @@ def _size(problem: ContingencyProblem) -> int:
 def quick_bound(model: Model) -> float:
     """The sites that must be open, and a bound on covering the other services in normal operation."""
     forced = model.rules == OPEN
-    bound, _ = price_services(model.graph.sites_of, first_stage(model, forced), Workspace.of(model.graph))
+    bound, _ = at_hand(price_services)(model.graph.sites_of, first_stage(model, forced), Workspace.of(model.graph))
     return float(model.setup[forced].sum() + bound)

@@ -7,15 +7,12 @@ costs are cached by it, so a search that keeps coming back to similar plans seld
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe import numbers
 
-from ..scheduling._compiling import entry as kernel
-from ..scheduling._compiling import inner
+from .. import _jit
 from ._covers import Cover, Workspace, cover_cheaply
 from ._model import Bits, Flags, Floats, Graph, Ints, Model, packed
 
 _NONE, _ONE, _ALL = np.uint64(0), np.uint64(1), ~np.uint64(0)
-_trailing_zeros: Any = numbers.trailing_zeros
 _NODES: Any = np.int64(20)  # for each cover: enough for nearly all, and the rest are close
 
 
@@ -65,12 +62,12 @@ def empty_ledger(model: Model, random: np.random.Generator) -> tuple[Exposed, Co
     return exposed, costs
 
 
-@inner
+@_jit.inner
 def _bit(number: int) -> np.uint64:
     return _ONE << np.uint64(number & 63)
 
 
-@inner
+@_jit.inner
 def update_exposure(graph: Graph, exposed: Exposed, opened: Flags, changed: int) -> int:
     """Follow the opening or closing of the site `changed`, and return the work done.
 
@@ -102,7 +99,7 @@ def update_exposure(graph: Graph, exposed: Exposed, opened: Flags, changed: int)
             flipped = now ^ exposed.scenarios[service, word]
             exposed.scenarios[service, word] = now
             while flipped:
-                scenario = 64 * word + np.int64(_trailing_zeros(flipped))
+                scenario = 64 * word + np.int64(_jit.trailing_zeros(flipped))
                 flipped &= flipped - _ONE
                 exposed.services[scenario, service >> 6] ^= _bit(service)
                 exposed.scenario_hash[scenario] ^= exposed.service_hash[service]
@@ -110,7 +107,7 @@ def update_exposure(graph: Graph, exposed: Exposed, opened: Flags, changed: int)
     return int(work)
 
 
-@kernel
+@_jit.entry
 def expected_recourse(
     model: Model, exposed: Exposed, costs: Costs, space: Workspace, cutoff: float, most_work: int
 ) -> float:
@@ -134,13 +131,13 @@ def expected_recourse(
     return total
 
 
-@inner
+@_jit.inner
 def _list_members(words: Bits, members: Ints) -> int:
     size = 0
     for word in range(len(words)):
         left = words[word]
         while left:
-            members[size] = 64 * word + np.int64(_trailing_zeros(left))
+            members[size] = 64 * word + np.int64(_jit.trailing_zeros(left))
             left &= left - _ONE
             size += 1
     return size

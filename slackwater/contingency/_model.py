@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..scheduling._compiling import entry as kernel
+from .. import _jit
 from ._problem import ContingencyProblem
 
 Floats = NDArray[np.float64]
@@ -148,7 +148,7 @@ def packed(flags: Flags) -> Bits:
 def all_down(sites_of: Lists, down: Flags) -> Bits:
     """For each service, the scenarios in which all of these sites of it are down."""
     lost = np.repeat(packed(np.ones((1, len(down)), np.bool_)), sites_of.size, axis=0)
-    _intersect(sites_of, packed(down.T), lost)
+    _jit.at_hand(_intersect)(sites_of, packed(down.T), lost)
     return lost
 
 
@@ -168,7 +168,7 @@ class Exposure:
         return np.flatnonzero((self._scenarios[scenario // 8] & (1 << scenario % 8)) != 0)
 
 
-@kernel
+@_jit.entry
 def _intersect(sites_of: Lists, down_in: Bits, lost: Bits) -> None:
     for service in range(len(lost)):
         for entry in range(sites_of.start[service], sites_of.start[service + 1]):

@@ -10,8 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..scheduling._compiling import entry as kernel
-from ..scheduling._compiling import inner
+from .. import _jit
 from ._effort import Effort
 from ._model import CLOSED, OPEN, UNDECIDED, Flags, Floats, Ints, Model, Rules
 from ._program import Program
@@ -131,7 +130,7 @@ class Relaxation:
         )
 
 
-@kernel
+@_jit.entry
 def _open_last_resorts(program: Program, rules: Rules) -> bool:
     """Open each site that is the last one left to a service. False if a service has none left."""
     for row in range(program.stage_start[1]):
@@ -146,7 +145,7 @@ def _open_last_resorts(program: Program, rules: Rules) -> bool:
     return True
 
 
-@kernel
+@_jit.entry
 def _restrict(program: Program, rules: Rules, model: Model, rest: Rest, option_of: Ints) -> tuple[int, int]:
     """Fill `rest`, and return the number of its rows and of its options."""
     start, sites = program.rows
@@ -177,7 +176,7 @@ def _restrict(program: Program, rules: Rules, model: Model, rest: Rest, option_o
     return rows, options
 
 
-@inner
+@_jit.inner
 def _evaluate(rest: Rest, ascent: Ascent) -> float:
     """The bound at the trial prices. Sets `margin` and `used`."""
     bound = 0.0
@@ -201,7 +200,7 @@ def _evaluate(rest: Rest, ascent: Ascent) -> float:
     return bound
 
 
-@kernel
+@_jit.entry
 def _ascend(rest: Rest, ascent: Ascent, target: float, rounds: int) -> bool:
     """Raise the bound towards `target`. True once it is there, or can rise no further."""
     state = ascent.state

@@ -5,8 +5,9 @@ import numpy as np
 from ._annealing import Annealer
 from ._cpsat import search_with_cpsat
 from ._effort import Effort
-from ._model import OPEN, UNDECIDED, Model
-from ._plans import Standing
+from ._frame import sample
+from ._model import OPEN, UNDECIDED, Model, estate_of
+from ._plans import Plan, Standing
 from ._program import Program, program_of
 from ._tree import Tree, complete_plan
 
@@ -45,6 +46,11 @@ class Turns:
         model, standing = self._model, self._standing
         opened = self._annealer.improve(standing.plan.opened | (model.rules == OPEN), effort.part(self._work, share))
         standing.offer(complete_plan(model, opened, effort.part(self._work / 4, 0.5))[0])
+
+
+def compile_turns() -> None:
+    model, opened = estate_of(sample()).model, np.ones(3, np.bool_)
+    Turns(model, Standing(Plan.priced(model, opened, [np.zeros(0, np.int64)] * 3)), Effort(), seed=0)
 
 
 def _suits_cpsat(program: Program, root_bound: float, standing: Standing) -> bool:

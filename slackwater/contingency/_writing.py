@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .. import _jit
 from .._kind import Conflict, Outcome, Status
-from ..scheduling._compiling import entry as kernel
 from ._model import OPEN, Estate, Flags, Floats, Ints, Lists
 from ._plans import TOLERANCE, Plan, Standing
 from ._problem import ContingencyProblem
@@ -114,7 +114,7 @@ def _first_ranked(sites_of: Lists, services: Ints, ranks: Floats) -> Ints:
     return best
 
 
-@kernel
+@_jit.entry
 def _find_first_ranked(sites_of: Lists, services: Ints, ranks: Floats, best: Ints) -> None:
     for position in range(len(services)):
         lowest = np.inf

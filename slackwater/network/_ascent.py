@@ -6,7 +6,7 @@ Any plan then costs at least the sum of the stages' cheapest trees under their s
 
 import numpy as np
 
-from ._compiling import inner, outer
+from .._jit import entry, inner
 from ._cuts import CutBuffer, Room, cut_buffer, read_cuts, room_for
 from ._model import ZERO, Floats, Graph, Ints, Sites
 from ._plans import Search
@@ -52,7 +52,7 @@ class Ascent:
         return cuts
 
 
-@outer
+@entry
 def _raise_cuts(
     graph: Graph, root: Sites, slack: Floats, quota: float, room: Room, buffer: CutBuffer
 ) -> tuple[float, int, int]:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ._compiling import inner, outer
+from .._jit import entry, inner
 from ._model import ZERO, Floats, Graph, Ints, Model, Sites, leader
 
 _SHORTFALL = 1e-6  # A cut is violated if it lacks more than this.
@@ -39,7 +39,7 @@ def read_cuts(buffer: CutBuffer, count: int) -> list[Ints]:
     return [np.sort(buffer.arcs[buffer.start[cut] : buffer.start[cut + 1]]) for cut in range(count)]
 
 
-@outer
+@entry
 def find_cuts(
     graph: Graph, root: Sites, capacity: Floats, quota: float, room: Room, buffer: CutBuffer
 ) -> tuple[int, int]:
@@ -106,7 +106,7 @@ def _augment(tail: Ints, via: Ints, source: int, sink: int, residual: Floats) ->
     return amount
 
 
-@outer
+@entry
 def find_partition(graph: Graph, capacity: Floats, by_cost: Ints, room: Room, part: Ints) -> None:
     """Split the sites into parts, each with a required site, between which there is little capacity.
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ._compiling import inner, outer
+from .._jit import entry, inner
 from ._meter import Meter
 from ._model import ZERO, Flags, Floats, Graph, Ints, Model, Sites, Stages, leader
 
@@ -75,7 +75,7 @@ class Joiner:
         return Joins(found.stage[:count].copy(), found.link[:count].copy()), stage
 
 
-@outer
+@entry
 def _join_stages(
     graph: Graph,
     stages: Stages,
@@ -195,8 +195,8 @@ def _nearest(graph: Graph, piece: int, lengths: Floats, pieces: _Pieces, paths: 
         if so_far > distance[site]:
             continue
         work += 5 + start[site + 1] - start[site]
-        for entry in range(start[site], start[site + 1]):
-            arc = entering[entry]
+        for place in range(start[site], start[site + 1]):
+            arc = entering[place]
             other, length = tail[arc], so_far + lengths[arc >> 1]
             if length < shortest and length < distance[other]:
                 if distance[other] == np.inf:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from ._compiling import inner, outer
+from .._jit import entry, inner
 from ._meter import Meter
 from ._problem import NetworkProblem
 
@@ -125,7 +125,7 @@ def leader(parent: Ints, site: int) -> int:
     return site
 
 
-@outer
+@entry
 def _find_roots(graph: Graph, stages: Stages, first: int, last: int, parent: Ints, firsts: Ints) -> None:
     for stage in range(first, last):
         root, lost = stages.root[stage], stages.start[stage]

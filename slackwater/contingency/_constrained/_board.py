@@ -4,8 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...scheduling._compiling import entry as kernel
-from ...scheduling._compiling import inner
+from ... import _jit
 from .._model import Floats, Ints
 from ._terms import Grades, Terms
 
@@ -75,7 +74,7 @@ class Market(NamedTuple):
     most_work: float  # on the board's counter, past which no more sites are taken
 
 
-@inner
+@_jit.inner
 def put(board: Board, service: int, site: int) -> None:
     left, links = board.at[service], board.links
     if board.origin[service] == _UNTOUCHED:
@@ -100,7 +99,7 @@ def put(board: Board, service: int, site: int) -> None:
     board.counts[WORK] += 8
 
 
-@inner
+@_jit.inner
 def lift(board: Board, service: int) -> None:
     """Take a service off its site, and let it wait."""
     put(board, service, _NOWHERE)
@@ -108,7 +107,7 @@ def lift(board: Board, service: int) -> None:
     board.counts[WAITING] += 1
 
 
-@inner
+@_jit.inner
 def keep(board: Board) -> None:
     """Make the present places those that `undo` returns to."""
     for position in range(board.counts[_TOUCHED]):
@@ -116,14 +115,14 @@ def keep(board: Board) -> None:
     board.counts[_TOUCHED] = board.counts[WAITING] = 0
 
 
-@inner
+@_jit.inner
 def undo(board: Board) -> None:
     for position in range(board.counts[_TOUCHED]):
         put(board, board.touched[position], board.origin[board.touched[position]])
     keep(board)
 
 
-@kernel
+@_jit.entry
 def arrange(board: Board, sites: Ints) -> None:
     """Put each service at its site of these."""
     for service in range(len(sites)):
@@ -131,7 +130,7 @@ def arrange(board: Board, sites: Ints) -> None:
     keep(board)
 
 
-@inner
+@_jit.inner
 def place_waiting(board: Board) -> None:
     """Place each waiting service for which there is room, or room can be made. The others go on waiting."""
     left, jammed = 0, np.inf
@@ -161,7 +160,7 @@ def place_waiting(board: Board) -> None:
     board.counts[WAITING] = left
 
 
-@inner
+@_jit.inner
 def _make_room(board: Board, service: int) -> bool:
     """Search breadth first for a chain of services, each of which takes the place of the next."""
     trail, stamp = board.trail, board.counts[_STAMP]
@@ -191,7 +190,7 @@ def _make_room(board: Board, service: int) -> bool:
                 break
 
 
-@inner
+@_jit.inner
 def _shift(board: Board, mover: int, site: int) -> bool:
     """Move the chain that ends with `mover` on to `site`, unless it counts on that site's room already."""
     on_the_way = board.at[mover]
@@ -206,7 +205,7 @@ def _shift(board: Board, mover: int, site: int) -> bool:
     return True
 
 
-@kernel
+@_jit.entry
 def fill(board: Board, market: Market) -> None:
     """Place the waiting services, and take spare sites for as long as that helps."""
     board.counts[CHOSEN] = 0
@@ -222,7 +221,7 @@ def fill(board: Board, market: Market) -> None:
             return
 
 
-@inner
+@_jit.inner
 def _best_offer(board: Board, market: Market) -> int:
     offers, sites = board.offers, 0
     for position in range(board.counts[WAITING]):

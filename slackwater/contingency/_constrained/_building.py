@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ..._jit import at_hand
 from .._effort import Effort
 from .._model import CLOSED, OPEN, Flags, Ints, Lists
 from ._board import BARRED, CHOSEN, READY, SPARE, WAITING, Board, Market, arrange, fill
@@ -32,7 +33,7 @@ class Builder:
         board = Board.empty(self.case.terms, self._homely, self._dislike, self._roominess)
         board.level[:] = np.where(opened, READY, np.where(self.case.rules == CLOSED, BARRED, SPARE))
         if homes is not None:
-            arrange(board, homes)
+            at_hand(arrange)(board, homes)
         return board
 
     def house(self, opened: Flags, effort: Effort, by_list: bool = False) -> Board:
@@ -43,7 +44,7 @@ class Builder:
         board.waiting[:], board.counts[WAITING] = self._order, len(self._order)
         for view in (board._replace(grade=self._safest.astype(np.int8)), board):
             while True:
-                fill(view, market)
+                at_hand(fill)(view, market)
                 effort.spend(work := board.take_work())
                 if work <= _STEP or not board.counts[CHOSEN] or not effort.seconds_left():
                     break
@@ -51,7 +52,7 @@ class Builder:
             # A site that none of them can use may still take a service that is in their way.
             unused = board.level == SPARE
             board.level[unused] = READY
-            fill(board, market)
+            at_hand(fill)(board, market)
             board.level[unused & (board.head < 0)] = SPARE
         effort.spend(board.take_work() + _CALL)
         return board
@@ -72,7 +73,7 @@ class Builder:
         displaced = displaced_from(case, homes.at)
         targets, scenario = np.empty_like(displaced.items), 0
         while True:
-            scenario = respond_to_many(case.terms, homes, desk, scenario, displaced, targets)
+            scenario = at_hand(respond_to_many)(case.terms, homes, desk, scenario, displaced, targets)
             effort.spend(desk.board.take_work() + _CALL)
             if scenario == displaced.size:
                 effort.spend(20 * len(targets))

@@ -7,6 +7,7 @@ from collections.abc import Callable
 import numpy as np
 from ortools.sat.python import cp_model
 
+from ..._compiling import compiled, seconds_compiling
 from ..._errors import ProblemError
 from ..._kind import Budget, Outcome
 from .._effort import Effort
@@ -19,12 +20,16 @@ from ._board import Board
 from ._building import Builder
 from ._conflicts import crowd_of, doomed_to_pass_cap, homeless, over_cap, overcrowded
 from ._layouts import Layout, Record
+from ._preparing import compile_board, compilers_of_search, is_small
 from ._proof import Prover
 from ._response import BY_LIST, GREEDILY
 from ._search import Search
 from ._terms import Case, case_of
 
 _PACKING_WORK, _STAYING_WORK = 4e9, 2e8
+_BRIEF_WORK, _BRIEF_SHARE = 4e8, 0.5
+
+Improve = Callable[[Search, Effort], None]
 
 
 def follow_paper(stages: Stages, problem: ContingencyProblem, budget: Budget) -> Outcome:
@@ -41,9 +46,9 @@ def search_exactly(problem: ContingencyProblem, budget: Budget) -> Outcome:
     return _solve(problem, budget, "A+A", Search.exactly)
 
 
-def _solve(
-    problem: ContingencyProblem, budget: Budget, stages: Stages, improve: Callable[[Search, Effort], None] | None
-) -> Outcome:
+def _solve(problem: ContingencyProblem, budget: Budget, stages: Stages, improve: Improve | None) -> Outcome:
+    small = is_small(problem)
+    budget = budget if small else compiled(budget, compile_board)
     effort, began = first_effort(problem, budget), time.monotonic()
     if effort.spent():
         return without_plan("unknown")
@@ -74,17 +79,28 @@ def _solve(
     outcome = _outcome(case, record)
     if improve is None or (seconds := seconds_to_search(budget, began)) <= 0:
         return outcome
-    effort = Effort(seconds=seconds)
-    search = Search(builder, record, effort, budget.seed)
+    culprits = _search(builder, record, improve, small, Effort(seconds=seconds), budget.seed)
+    return without_plan("infeasible", over_cap(case, culprits)) if record.impossible else _outcome(case, record)
+
+
+def _search(
+    builder: Builder, record: Record, improve: Improve, small: bool, effort: Effort, seed: int
+) -> list[list[int]]:
+    """Improve the record. Returns the scenarios to blame if the cap is impossible."""
+    search = Search(builder, record, effort, seed)
     for other in ("P+A", "P+P"):
         if not effort.spent():
             record.offer(_second_stage(builder, _first_stage(builder, other, effort), other, effort))
-    if not effort.spent():
+    if small and not effort.spent():
+        search.briefly(effort.part(_BRIEF_WORK, _BRIEF_SHARE))
+    if not record.settled and not effort.spent():
+        before = seconds_compiling()
+        compiled(Budget(seed), *compilers_of_search(builder.case))
+        effort.postpone(seconds_compiling() - before)
         improve(search, effort.part(share=0.97))
-    if record.impossible:
-        return without_plan("infeasible", over_cap(case, search.culprits))
-    search.stay_put(effort.part(_STAYING_WORK))
-    return _outcome(case, record)
+    if not record.impossible:
+        search.stay_put(effort.part(_STAYING_WORK))
+    return search.culprits
 
 
 def _first_stage(builder: Builder, stages: Stages, effort: Effort) -> Board:

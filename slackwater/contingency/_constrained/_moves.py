@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...scheduling._compiling import inlined, inner
+from ..._jit import inlined, inner
 from .._model import UNDECIDED, Bits, Flags, Ints
 from ._board import BARRED, READY, SPARE, WAITING, Board, Market, fill, lift, place_waiting, put
 from ._building import Builder

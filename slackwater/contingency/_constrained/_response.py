@@ -3,10 +3,8 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe import numbers
 
-from ...scheduling._compiling import entry as kernel
-from ...scheduling._compiling import inlined, inner
+from ... import _jit
 from .._model import Bits, Ints, Lists
 from ._board import (
     ACTIVATED,
@@ -31,7 +29,6 @@ BY_LIST, GREEDILY, THRIFTILY = range(3)
 DISPLACED, STRANDED, TROUBLED, _SHORT = range(4)
 _ACTIVATED: Any = np.int64(ACTIVATED)
 _ONE = np.uint64(1)
-_trailing_zeros: Any = numbers.trailing_zeros
 
 
 class Desk(NamedTuple):
@@ -57,7 +54,7 @@ class Desk(NamedTuple):
         )
 
 
-@kernel
+@_jit.entry
 def respond_to_many(terms: Terms, homes: Board, desk: Desk, first: int, moves: Lists, targets: Ints) -> int:
     """Write the answers from scenario `first` on, for a moment's work. Returns the next scenario."""
     for scenario in range(first, len(terms.weight)):
@@ -69,7 +66,7 @@ def respond_to_many(terms: Terms, homes: Board, desk: Desk, first: int, moves: L
     return len(terms.weight)
 
 
-@inner
+@_jit.inner
 def respond(terms: Terms, homes: Board, desk: Desk, scenario: int) -> float:
     """Answer a scenario and return its cost. If room is short, try the other order of services too."""
     cost, stranded = 0.0, 0
@@ -83,7 +80,7 @@ def respond(terms: Terms, homes: Board, desk: Desk, scenario: int) -> float:
     return other
 
 
-@inlined
+@_jit.inlined
 def _respond_in_order(terms: Terms, homes: Board, desk: Desk, scenario: int, order: int) -> float:
     board = desk.board
     _set_sites(terms, homes, desk, scenario)
@@ -101,7 +98,7 @@ def _respond_in_order(terms: Terms, homes: Board, desk: Desk, scenario: int, ord
     return _tally(terms, desk)
 
 
-@inlined
+@_jit.inlined
 def _set_sites(terms: Terms, homes: Board, desk: Desk, scenario: int) -> None:
     board = desk.board
     board.counts[WORK] += len(board.level) + 60
@@ -118,7 +115,7 @@ def _set_sites(terms: Terms, homes: Board, desk: Desk, scenario: int) -> None:
         board.level[terms.down.items[place]] = BARRED
 
 
-@inlined
+@_jit.inlined
 def _displace(terms: Terms, homes: Board, desk: Desk, scenario: int, order: int) -> None:
     """Let the services of the lost sites wait, in that order."""
     board, count = desk.board, 0
@@ -131,7 +128,7 @@ def _displace(terms: Terms, homes: Board, desk: Desk, scenario: int, order: int)
             service = homes.links[service, 0]
     for word in range(len(desk.marks)):
         while desk.marks[word]:
-            service = terms.orders[order, 64 * word + np.int64(_trailing_zeros(desk.marks[word]))]
+            service = terms.orders[order, 64 * word + np.int64(_jit.trailing_zeros(desk.marks[word]))]
             desk.marks[word] &= desk.marks[word] - _ONE
             desk.displaced[count] = board.waiting[count] = service
             board.at[service] = -1
@@ -140,7 +137,7 @@ def _displace(terms: Terms, homes: Board, desk: Desk, scenario: int, order: int)
     board.counts[WORK] += 10 * count + len(desk.marks)
 
 
-@inlined
+@_jit.inlined
 def _is_short_of_room(board: Board) -> bool:
     """Whether a service still waits although one of its sites is running."""
     for position in range(board.counts[WAITING]):
@@ -151,7 +148,7 @@ def _is_short_of_room(board: Board) -> bool:
     return False
 
 
-@inlined
+@_jit.inlined
 def _activate_all(desk: Desk) -> None:
     """A site that no waiting service can use may still take one that is in its way."""
     board = desk.board
@@ -165,7 +162,7 @@ def _activate_all(desk: Desk) -> None:
     place_waiting(board)
 
 
-@inlined
+@_jit.inlined
 def _drop_what_does_not_pay(terms: Terms, board: Board) -> None:
     """Give up each activated site, the last first, whose services fit elsewhere or lose less than it costs."""
     for position in range(board.counts[CHOSEN]):
@@ -186,7 +183,7 @@ def _drop_what_does_not_pay(terms: Terms, board: Board) -> None:
             undo(board)
 
 
-@inlined
+@_jit.inlined
 def _tally(terms: Terms, desk: Desk) -> float:
     board, cost = desk.board, 0.0
     for position in range(board.counts[CHOSEN]):

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from .._effort import Effort
-from .._model import CLOSED, UNDECIDED
+from .._model import CLOSED
 from ._building import Builder
 from ._encoding import size_of
 from ._guide import Guide
@@ -31,6 +31,14 @@ class Search:
         self._mobile = builder.case.home_choices() > 1
         self.culprits: list[list[int]] = []  # if the cap is impossible
 
+    def briefly(self, effort: Effort) -> None:
+        """What CP-SAT can do without the annealers. That settles most small problems."""
+        self._open_everything(effort)
+        self._refute_cap(effort.part(share=0.2), packing=False)
+        if self._builder.case.limited.any() and self._mobile.any():
+            self._prove(effort.part(share=0.3), packing=False)
+        self._prove(effort, packing=True)
+
     def widely(self, effort: Effort) -> None:
         case, record, work = self._builder.case, self._record, _FIRST_TURN * self._size
         if not effort.timed:
@@ -48,7 +56,7 @@ class Search:
             roomy = self._prove(effort.part(20 * work + 1e8, 0.3), packing=False)
             self._anneal(roomy, effort.part(work, 0.2), heat=0.3)
         provable = self._size <= (_PACKED if crowded else _UNPACKED)
-        if not (self._mobile.any() or (case.rules == UNDECIDED).any()):  # Only the scenarios are left to decide.
+        if case.first_stage_given:
             self._prove(effort if self._size <= _MOST_ENTRIES else Effort(0), packing=True)
             return
         while not record.settled and not effort.spent():

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._model import CLOSED, OPEN, Bits, Estate, Flags, Floats, Ints, Lists, Rules, all_down, packed
+from .._model import CLOSED, OPEN, UNDECIDED, Bits, Estate, Flags, Floats, Ints, Lists, Rules, all_down, packed
 from .._plans import TOLERANCE
 from .._writing import risk_of
 
@@ -54,6 +54,11 @@ class Case(NamedTuple):
     @property
     def standbys(self) -> bool:
         return self.estate.problem.standbys
+
+    @property
+    def first_stage_given(self) -> bool:
+        """Only the scenarios are left to decide."""
+        return not ((self.home_choices() > 1).any() or (self.rules == UNDECIDED).any())
 
     def home_choices(self) -> Ints:
         return self.terms.sites_of.where(self.homely).lengths()

@@ -9,10 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...scheduling._compiling import entry as kernel
-from ...scheduling._compiling import inlined, inner
+from ..._jit import entry, inlined, inner
 from .._effort import Effort
-from .._model import UNDECIDED, Floats, Ints
+from .._model import Floats, Ints
 from ._board import READY, WORK, Board, keep, undo
 from ._building import Builder
 from ._layouts import Layout
@@ -43,6 +42,8 @@ def anneal(
     """Heat the layout and let it cool over the effort given. Returns the best one seen."""
     case, terms = builder.case, builder.case.terms
     homes, mover = builder.board(start.opened, start.homes), Mover.of(builder, random)
+    if not (mover.rehomes or len(mover.free)):
+        return builder.answer_well(homes, Effort())
     # Each service that finds no open site costs a little, or the steps towards saving an activation would be blind.
     nudge = 0.1 * terms.recourse.sum() / max(len(terms.size), len(terms.recourse), 1)
     walk = Walk(
@@ -56,16 +57,15 @@ def anneal(
     )
     scale = heat * start.cost / max(1, int(start.opened.sum()))
     walk.dials[_FINE_UNIT] = start.cost / max(1, int(start.opened.sum())) / WEIGHT_OF_CERTAINTY
-    movable = mover.rehomes or (case.rules == UNDECIDED).any()
     while True:
         walk.dials[_TEMPERATURE] = scale * _HOT * (_COLD / _HOT) ** effort.progress()
-        _wander(terms, homes, builder.desk, mover, walk, int(min(_STEP, effort.work_left() / 10)) * bool(movable))
+        _wander(terms, homes, builder.desk, mover, walk, int(min(_STEP, effort.work_left() / 10)))
         effort.spend(builder.desk.board.take_work() + homes.take_work() + 50_000)
-        if effort.spent() or not movable:
+        if effort.spent():
             return builder.answer_well(builder.board(walk.best_level == READY, walk.best_homes), Effort())
 
 
-@kernel
+@entry
 def _wander(terms: Terms, homes: Board, desk: Desk, mover: Mover, walk: Walk, work: int) -> None:
     if walk.rank[0, 0] == np.inf:
         for scenario in range(len(terms.weight)):

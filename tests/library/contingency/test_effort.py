@@ -1,11 +1,8 @@
 """Repeatability, and what comes back when the effort runs out."""
 
 import itertools
-import subprocess
-import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import pytest
 
@@ -59,28 +56,3 @@ def test_a_short_search_of_a_large_problem_beats_the_simple_methods(monkeypatch)
     simple = [slackwater.solve(problem, method) for method in ("greedy", "procedure", "procedure_greedy")]
     assert result["objective"] < min(other["objective"] for other in simple)
     assert result["bound"] > max(other["bound"] for other in simple)
-
-
-COUNT_COMPILATIONS = """
-import sys, slackwater
-from benchmarks.contingency_problems import constrained, generated
-
-def compiled():
-    modules = [module for name, module in sys.modules.items() if name.startswith("slackwater.contingency.")]
-    return sum(len(getattr(value, "signatures", ())) for module in modules for value in vars(module).values())
-
-slackwater.warm_up("contingency")
-before = compiled()
-for size in [(1, 0, 0), (1, 1, 1), (30, 90, 0), (20, 70, 90)]:
-    slackwater.solve(generated(*size))
-for size in [(1, 0, 0), (1, 1, 1), (8, 20, 0), (8, 20, 70)]:
-    for fields in (["capacity"], ["recovery_time", "loss"], ["capacity", "recovery_time", "keep_current"]):
-        slackwater.solve(constrained(generated(*size), fields, room=1.5))
-print(before, compiled())
-"""
-
-
-def test_nothing_is_compiled_once_the_clock_runs():
-    root = Path(__file__).parents[3]
-    before, after = subprocess.check_output([sys.executable, "-c", COUNT_COMPILATIONS], cwd=root).split()
-    assert int(after) == int(before) > 0
