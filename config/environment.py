@@ -75,4 +75,6 @@ def mail_server(name: str) -> dict[str, Any]:
         server: dict[str, Any] = environ.Env.email_url_config(text(name))
     except ValueError:
         raise refusal from None
+    if not server["EMAIL_HOST"]:
+        raise refusal
     return {key: value for key, value in server.items() if value}

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterable
 from datetime import timedelta
+from smtplib import SMTPRecipientsRefused
 
 from django.conf import settings
 from django.contrib.auth.models import Permission
@@ -40,11 +41,14 @@ def deliver() -> None:
     for mail in Mail.objects.filter(send_at__lte=timezone.now()).order_by("send_at", "id")[:500]:
         try:
             send_mail(mail.subject, mail.body, None, [mail.recipient])
-        except (OSError, ValueError) as error:
+        except (SMTPRecipientsRefused, ValueError) as error:
+            _try_later(mail, error)
+        except OSError as error:
             _try_later(mail, error)
             # The server is probably away, and each further try would hold the worker until it times out.
             return
-        mail.delete()
+        else:
+            mail.delete()
 
 
 def _try_later(mail: Mail, error: Exception) -> None:
