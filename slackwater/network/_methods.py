@@ -12,12 +12,13 @@ from ._model import Ints, model_of
 from ._plans import Search, greedy_plan, try_more_standbys, try_wary_trees
 from ._problem import NetworkProblem
 from ._regions import Regions
-from ._writing import conflicts_of, outcome_of, without_plan
+from ._writing import conflicts_of, cut_off_sites, outcome_of, without_plan
 
 _UNTIMED_WORK = 2.5e9
 _FIRST_TURN = 5e7
 _ANNEALING_SHARE = 0.3  # of the work of branch and cut
 _MOST_COLUMNS = 4_000_000  # The relaxation keeps several numbers for each.
+_ALWAYS_PLANNED = 1_500  # Up to this size a plan takes moments, and is worth more than an answer without one.
 _SECONDS_TO_WRITE = 4e-6  # for each site, link and scenario, with room to spare
 
 Improver = Callable[[Search, Ascent, list[Ints]], None]
@@ -45,28 +46,29 @@ def compile_kernels() -> None:
 
 def _solve(problem: NetworkProblem, budget: Budget, improve: Improver | None) -> Outcome:
     size = len(problem.sites) + len(problem.links) + 10 * len(problem.scenarios)
-    meter = Meter(budget if size > 5_000 else Budget(budget.seed))  # A small problem always gets a plan.
-    model = model_of(problem, meter)
-    if model is None:
+    meter = Meter(_sooner(budget, _SECONDS_TO_WRITE * size / 2) if size > _ALWAYS_PLANNED else Budget(budget.seed))
+    if meter.spent() or (model := model_of(problem, meter)) is None:
         return without_plan("unknown")
     if conflicts := conflicts_of(problem, model):
         return without_plan("infeasible", conflicts)
-    joiner = Joiner(model, meter)
-    plan = greedy_plan(model, joiner)
-    if plan is None:
+    joiner, cut_off = Joiner(model, meter), cut_off_sites(problem, model, meter)
+    if cut_off is None or meter.spent() or (plan := greedy_plan(model, joiner)) is None:
         return without_plan("unknown")
 
     if budget.deadline is None:
         meter.quota = meter.used + _UNTIMED_WORK
     else:
-        reserve = 0.003 + 0.02 * min(budget.remaining(), 10) + _SECONDS_TO_WRITE * size
-        meter.budget = Budget(budget.seed, budget.deadline - reserve)
+        meter.budget = _sooner(budget, 0.003 + 0.02 * min(budget.remaining(), 10) + _SECONDS_TO_WRITE * size)
     search = Search(model, meter, joiner, plan)
     ascent = Ascent(search)
     cuts = ascent.first_stage()
     if improve is not None and not search.over():
         improve(search, ascent, cuts)
-    return outcome_of(problem, search, budget)
+    return outcome_of(problem, search, cut_off, budget)
+
+
+def _sooner(budget: Budget, seconds: float) -> Budget:
+    return budget if budget.deadline is None else Budget(budget.seed, budget.deadline - seconds)
 
 
 def _branch(search: Search, ascent: Ascent, cuts: list[Ints]) -> None:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._kind import Budget, Conflict, Outcome, Status
+from ._meter import Meter
 from ._model import Flags, Ints, Model, parts_of
 from ._plans import Search
 from ._problem import NetworkProblem
@@ -42,7 +43,7 @@ def _main_root(roots: Ints) -> int:
     return int(np.bincount(roots).argmax())
 
 
-def outcome_of(problem: NetworkProblem, search: Search, budget: Budget) -> Outcome:
+def outcome_of(problem: NetworkProblem, search: Search, cut_off: list[list[str]], budget: Budget) -> Outcome:
     model, plan = search.model, search.plan
     normal = np.zeros(model.links, bool)
     normal[search.joiner.stage(0, normal, np.where(plan.opened, model.setup, np.inf))] = True
@@ -54,8 +55,8 @@ def outcome_of(problem: NetworkProblem, search: Search, budget: Budget) -> Outco
     link_ids = np.array([link.id for link in problem.links], object)
     costs = [math.fsum(model.recourse[answer].tolist()) for answer in answers]
     scenarios: dict[str, dict[str, Any]] = {
-        scenario.id: {"activate": link_ids[answers[stage]].tolist(), "cut_off": cut_off, "cost": costs[stage]}
-        for scenario, stage, cut_off in zip(problem.scenarios, model.stage_of, _cut_off(problem, model), strict=True)
+        scenario.id: {"activate": link_ids[answers[stage]].tolist(), "cut_off": sites, "cost": costs[stage]}
+        for scenario, stage, sites in zip(problem.scenarios, model.stage_of, cut_off, strict=True)
     }
     objective = math.fsum([*model.setup[opened].tolist(), *(model.probability * costs).tolist()])
     bound = objective if search.proved else min(objective, search.bound + math.fsum(model.setup[model.forced]))
@@ -76,13 +77,15 @@ def _idle_free_links(search: Search, normal: Flags, answers: list[Ints], budget:
     return idle
 
 
-def _cut_off(problem: NetworkProblem, model: Model) -> list[list[str]]:
-    """For each scenario, the required sites that are down or outside the main part."""
+def cut_off_sites(problem: NetworkProblem, model: Model, meter: Meter) -> list[list[str]] | None:
+    """For each scenario, the required sites that are down or outside the main part. None if time runs out."""
     required = model.graph.required
     ids = np.array([problem.sites[site].id for site in required.tolist()], object)
     places = {site: place for place, site in enumerate(ids)}
     lists = []
     for scenario, stage in zip(problem.scenarios, model.stage_of, strict=True):
+        if meter.spent():
+            return None
         roots, up = model.stages.root[stage, required].astype(np.int64), np.ones(len(required), bool)
         up[[places[site] for site in scenario.sites_down if site in places]] = False
         lists.append(ids[roots != (_main_root(roots[up]) if up.any() else -1)].tolist())

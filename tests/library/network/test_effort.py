@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks.network_problems import generated
 from slackwater import _kind, methods, solve
-from slackwater.network import _methods
+from slackwater.network import _methods, _writing
 
 from .reference import judge
 
@@ -47,6 +47,13 @@ def test_a_small_problem_gets_a_plan_in_any_time_and_a_large_one_says_unknown(me
     assert judge(small, solve(small, method, 1e-6)) > 0
     empty = {"status": "unknown", "objective": None, "bound": None, "open": [], "standby": [], "scenarios": {}}
     assert solve(large, method, 1e-6).items() >= empty.items()
+
+
+def test_the_sites_that_are_cut_off_are_listed_on_the_clock(monkeypatch):
+    problem, listed = generated(100, 400, 200, 0), []
+    monkeypatch.setattr(_writing, "_main_root", lambda roots: listed.append(roots) or roots[0])
+    monkeypatch.setattr(_kind.Budget, "remaining", lambda self: 60.0 * (len(listed) < 5))
+    assert (solve(problem, time_limit=60)["status"], len(listed)) == ("unknown", 5)
 
 
 def test_a_large_problem_gets_a_plan_cheaper_than_greedy(monkeypatch):
