@@ -45,9 +45,9 @@ def solve_from(
     return outcome_of(estate, standing)
 
 
-def first_effort(problem: ContingencyProblem, budget: Budget) -> Effort:
+def first_effort(problem: ContingencyProblem, budget: Budget, share: float = 1 / 3) -> Effort:
     """The effort for a first plan. Writing it can take longer than making it."""
-    return Effort(seconds=math.inf if _size(problem) <= _ALWAYS_PLANNED else budget.remaining() / 3)
+    return Effort(seconds=math.inf if _size(problem) <= _ALWAYS_PLANNED else share * budget.remaining())
 
 
 def seconds_to_search(budget: Budget, began: float) -> float:

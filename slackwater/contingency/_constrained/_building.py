@@ -36,9 +36,14 @@ class Builder:
             at_hand(arrange)(board, homes)
         return board
 
-    def house(self, opened: Flags, effort: Effort, by_list: bool = False) -> Board:
-        """Give each service a normal site, opening more sites where needed. Without room or time it is at -1."""
+    def house(self, opened: Flags, effort: Effort, by_list: bool = False, headroom: float = 0) -> Board:
+        """Give each service a normal site, opening more sites where needed. Without room or time it is at -1.
+
+        That share of each capacity is left free for the scenarios, as far as the services fit without it.
+        """
         case, board = self.case, self.board(opened | (self.case.rules == OPEN))
+        kept_free = (headroom * case.limited * case.terms.capacity).astype(np.int64)
+        board.room[:] -= kept_free
         board = board._replace(dislike=case.dislike) if by_list else board
         market = Market(case.terms.setup, self.priceless, READY, by_list, _STEP)
         board.waiting[:], board.counts[WAITING] = self._order, len(self._order)
@@ -48,6 +53,8 @@ class Builder:
                 effort.spend(work := board.take_work())
                 if work <= _STEP or not board.counts[CHOSEN] or not effort.seconds_left():
                     break
+            board.room[:] += kept_free
+            kept_free[:] = 0
         if board.counts[WAITING] and effort.seconds_left():
             # A site that none of them can use may still take a service that is in their way.
             unused = board.level == SPARE

@@ -28,6 +28,7 @@ from ._terms import Case, case_of
 
 _PACKING_WORK, _STAYING_WORK = 4e9, 2e8
 _BRIEF_WORK, _BRIEF_SHARE = 4e8, 0.5
+_FIRST_SHARE = 0.6
 
 Improve = Callable[[Search, Effort], None]
 
@@ -63,13 +64,12 @@ def _solve(problem: ContingencyProblem, budget: Budget, stages: Stages, improve:
     if effort.spent():
         return without_plan("unknown")
     builder = Builder(case)
-    homes: Board | Outcome = _first_stage(builder, stages, effort)
-    if isinstance(homes, Board) and (homes.at < 0).any() and not effort.spent():
-        packing = time.monotonic()
-        homes = _pack(
-            builder, Effort(_PACKING_WORK if not budget.timed else np.inf, 0.7 * budget.remaining()), budget.seed
-        )
-        began, effort = began + time.monotonic() - packing, first_effort(problem, budget)
+    housing = time.monotonic()
+    # A plan takes about as long to write as the problem took to read.
+    making = Budget(budget.seed, budget.deadline and budget.deadline - (housing - began))
+    homes = _first_homes(builder, stages, improve is not None, making)
+    # Packing looks at the clock often, so it says nothing of how much time to keep in hand.
+    began, effort = began + time.monotonic() - housing, first_effort(problem, making, _FIRST_SHARE)
     if isinstance(homes, Outcome):
         return homes
     if effort.spent() or (layout := _second_stage(builder, homes, stages, effort)) is None:
@@ -91,9 +91,15 @@ def _search(
     for other in ("P+A", "P+P"):
         if not effort.spent():
             record.offer(_second_stage(builder, _first_stage(builder, other, effort), other, effort))
-    if small and not effort.spent():
-        search.briefly(effort.part(_BRIEF_WORK, _BRIEF_SHARE))
-    if not record.settled and not effort.spent():
+    if not effort.spent():
+        search.leave_headroom(effort.part(share=0.8))
+    # Where only the packing of the scenarios is left, as in an incident, the annealers have nothing to add.
+    alone = small and builder.case.first_stage_given and builder.case.limited.any()
+    if alone:
+        search.without_annealing(effort.part(np.inf if effort.timed else _PACKING_WORK, 0.97))
+    elif small:
+        search.without_annealing(effort.part(_BRIEF_WORK, _BRIEF_SHARE))
+    if not (alone or record.settled or effort.spent()):
         before = seconds_compiling()
         compiled(Budget(seed), *compilers_of_search(builder.case))
         effort.postpone(seconds_compiling() - before)
@@ -101,6 +107,14 @@ def _search(
     if not record.impossible:
         search.stay_put(effort.part(_STAYING_WORK))
     return search.culprits
+
+
+def _first_homes(builder: Builder, stages: Stages, searching: bool, budget: Budget) -> Board | Outcome:
+    effort = first_effort(builder.case.estate.problem, budget, _FIRST_SHARE)
+    homes = _first_stage(builder, stages, effort)
+    if (homes.at >= 0).all() or (effort.spent() and not searching):
+        return homes
+    return _pack(builder, Effort(np.inf if budget.timed else _PACKING_WORK, 0.7 * budget.remaining()), budget.seed)
 
 
 def _first_stage(builder: Builder, stages: Stages, effort: Effort) -> Board:
@@ -116,15 +130,14 @@ def _second_stage(builder: Builder, homes: Board, stages: Stages, effort: Effort
 
 
 def _pack(builder: Builder, effort: Effort, seed: int) -> Board | Outcome:
-    """Normal sites where room is so tight that a first stage left services over, or the reason why there are none."""
+    """Normal sites where a first stage left services over for want of room or time, or why there are none."""
     case = builder.case
     homes = builder.house(case.rules != CLOSED, effort)
     if (homes.at >= 0).all():
         return homes
     services, sites = crowd_of(case, homes.at)
     if case.terms.size[services].sum() <= sum(case.terms.capacity[sites].tolist()):
-        prover = Prover(builder, True, seed)
-        if not prover.encoding.build(effort.part(share=0.25)):
+        if effort.spent() or not (prover := Prover(builder, True, seed)).encoding.build(effort.part(share=0.25)):
             return without_plan("unknown")
         status, solver = prover.solve(prover.encoding.cp, effort)
         if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):

@@ -5,12 +5,13 @@ from collections.abc import Callable
 import numpy as np
 
 from .._effort import Effort
-from .._model import CLOSED
+from .._model import CLOSED, OPEN, Flags
 from ._building import Builder
 from ._encoding import size_of
 from ._guide import Guide
 from ._layouts import Layout, Record
 from ._proof import Prover
+from ._response import THRIFTILY
 from ._terms import NEVER
 from ._walk import anneal
 
@@ -20,6 +21,7 @@ _UNTIMED_EXACT = 6e9
 _FIRST_TURN = 2e3  # work for each entry
 # The most entries with which CP-SAT is of use to `auto`, with packing and without, and the most that fit in memory.
 _PACKED, _UNPACKED, _MOST_ENTRIES = 30_000, 200_000, 600_000
+_HEADROOMS = (0.2, 0.3, 0.4, 0.55)
 _NAMING_WORK = 2e8
 _SAME = 1 + 1e-13
 
@@ -28,12 +30,24 @@ class Search:
     def __init__(self, builder: Builder, record: Record, effort: Effort, seed: int) -> None:
         self._builder, self._record, self._whole, self._seed = builder, record, effort, seed
         self._random, self._size = np.random.default_rng(seed), size_of(builder.case)
-        self._mobile = builder.case.home_choices() > 1
+        self._first, self._mobile = record.layout, builder.case.home_choices() > 1
         self.culprits: list[list[int]] = []  # if the cap is impossible
 
-    def briefly(self, effort: Effort) -> None:
-        """What CP-SAT can do without the annealers. That settles most small problems."""
+    def leave_headroom(self, effort: Effort) -> None:
+        """Sites filled to the brim have no room for a scenario's moves, which the annealer is slow to mend."""
         self._open_everything(effort)
+        case, last = self._builder.case, None
+        if not (case.limited.any() and self._mobile.any()):
+            return
+        self._rehouse(self._first.opened, _HEADROOMS[0], effort)  # much the quickest, as it has few sites to choose
+        for headroom in _HEADROOMS:
+            layout = self._rehouse(case.rules == OPEN, headroom, effort)
+            if layout is None or (last is not None and layout.rank >= last.rank):
+                return
+            last = layout
+
+    def without_annealing(self, effort: Effort) -> None:
+        """CP-SAT alone, which needs nothing compiled and settles most small problems."""
         self._refute_cap(effort.part(share=0.2), packing=False)
         if self._builder.case.limited.any() and self._mobile.any():
             self._prove(effort.part(share=0.3), packing=False)
@@ -43,7 +57,6 @@ class Search:
         case, record, work = self._builder.case, self._record, _FIRST_TURN * self._size
         if not effort.timed:
             effort = effort.part(min(_MOST_UNTIMED, max(_LEAST_UNTIMED, _UNTIMED * self._size)))
-        self._open_everything(effort)
         self._refute_cap(effort.part(work / 2 + 5e7, 0.2), packing=False)
         if record.settled or effort.spent():
             return
@@ -70,7 +83,6 @@ class Search:
 
     def exactly(self, effort: Effort) -> None:
         effort = effort if effort.timed else effort.part(_UNTIMED_EXACT)
-        self._open_everything(effort)
         if self._size > _MOST_ENTRIES:
             self.widely(effort)
         else:
@@ -101,6 +113,13 @@ class Search:
         if not self._record.safest or self._record.layout.excess:
             homes = self._builder.house(self._builder.case.rules != CLOSED, effort)
             self._record.offer(self._builder.answer_well(homes, effort))
+
+    def _rehouse(self, opened: Flags, headroom: float, effort: Effort) -> Layout | None:
+        if self._record.settled or effort.spent():
+            return None
+        layout = self._builder.secured(self._builder.house(opened, effort, headroom=headroom), effort, THRIFTILY)
+        self._record.offer(layout)
+        return layout
 
     def _anneal(self, start: Layout | None, effort: Effort, heat: float = 1, lenient: bool = False) -> None:
         if start is not None and not self._record.settled and not effort.spent():

@@ -20,7 +20,9 @@ IN_A_NEW_PROCESS = """
 import json, sys, slackwater
 from numba.core.dispatcher import Dispatcher
 from slackwater._compiling import compiling
+from slackwater.contingency._constrained import _search
 
+_search._MOST_UNTIMED = 1e8
 loaded, on_the_clock, compile = set(), set(), Dispatcher.compile
 
 def watched(kernel, signature):
@@ -42,7 +44,7 @@ def test_kernels_are_loaded_as_problems_need_them_and_change_no_result():
     plain = [
         (generated(*size), method) for size in [(1, 0, 0), (30, 90, 0), (12, 40, 70)] for method in ("auto", "exact")
     ]
-    stages = [small, [(large, "greedy")], plain, [(large, "auto", 1.5)]]
+    stages = [small, [(large, "greedy")], plain, [(large, "auto")]]
     output = subprocess.check_output(
         [sys.executable, "-c", IN_A_NEW_PROCESS], input=json.dumps(stages).encode(), cwd=Path(__file__).parents[3]
     )
@@ -51,7 +53,7 @@ def test_kernels_are_loaded_as_problems_need_them_and_change_no_result():
     assert loaded[0] == []
     assert "fill" in loaded[1]
     assert "_anneal" in set(loaded[2]) - set(loaded[1])
-    assert "_wander" not in loaded[2]
+    assert "_wander" in set(loaded[3]) - set(loaded[2])
     assert on_the_clock[-1] == []
     compiled(Budget(seed=0), compile_board)
     assert [slackwater.solve(*call) | {"seconds": 0} for call in small] == results[0]

@@ -8,10 +8,15 @@ import pytest
 
 import slackwater
 from benchmarks.contingency_problems import constrained, generated
-from slackwater.contingency._constrained import _building, _search
+from slackwater._compiling import compiled
+from slackwater._kind import Budget
+from slackwater.contingency import _frame
+from slackwater.contingency._constrained import _building, _methods, _search
+from slackwater.contingency._constrained._board import CHOSEN
 from slackwater.contingency._constrained._building import Builder
 from slackwater.contingency._constrained._guide import Guide
 from slackwater.contingency._constrained._layouts import Record
+from slackwater.contingency._constrained._preparing import compile_board
 from slackwater.contingency._constrained._proof import Prover
 from slackwater.contingency._constrained._terms import case_of
 from slackwater.contingency._constrained._walk import anneal
@@ -81,6 +86,32 @@ def test_a_short_search_of_a_large_problem_repeats_and_beats_the_simple_methods(
     for method in ("greedy", "procedure", "procedure_greedy"):
         other = slackwater.solve(problem, method)
         assert rank < (check(problem, other), other["objective"])
+
+
+def test_the_first_tries_strand_fewer_vital_services_for_less_than_greedy_pays(monkeypatch):
+    monkeypatch.setattr(_search, "_MOST_UNTIMED", 0)
+    problem = constrained(generated(100, 2000, 100), ["capacity", "recovery_time", "loss"])
+    result, greedy = slackwater.solve(problem), slackwater.solve(problem, "greedy")
+    assert check(problem, result) < check(problem, greedy)
+    assert result["objective"] < greedy["objective"]
+
+
+def test_auto_opens_every_site_where_there_is_no_time_to_choose(monkeypatch):
+    problem = constrained(generated(60, 600, 20), ["capacity"])
+    monkeypatch.setattr(_building, "_STEP", 1.0)
+    monkeypatch.setattr(_frame, "_ALWAYS_PLANNED", 0)
+    clock, fill = [0.0], _building.fill
+
+    def slow_fill(board, market):
+        fill(board, market)
+        clock[0] += board.counts[CHOSEN]  # Each site that it chooses takes a second.
+
+    compiled(Budget(seed=0), compile_board)
+    monkeypatch.setattr(_building, "fill", slow_fill)
+    monkeypatch.setattr(time, "monotonic", lambda: clock[0])
+    assert slackwater.solve(problem, "greedy", time_limit=10)["status"] == "unknown"
+    monkeypatch.setattr(_methods, "seconds_to_search", lambda *_: 0)
+    check(problem, slackwater.solve(problem, time_limit=10))
 
 
 def test_a_first_stage_built_in_many_steps_is_the_same(monkeypatch):

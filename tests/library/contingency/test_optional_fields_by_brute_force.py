@@ -6,6 +6,7 @@ import math
 import pytest
 
 import slackwater
+from slackwater.contingency._constrained import _preparing
 
 from .constrained import FIELDS, check, every_plan, small_problem, within_cap
 from .reference import METHODS, SEARCHES, near
@@ -47,6 +48,12 @@ def test_each_field_alone(field):
 def test_every_combination(size):
     for fields in itertools.combinations(FIELDS, size):
         compare_with_brute_force(small_problem(fields, 0))
+
+
+def test_the_search_that_large_problems_get(monkeypatch):
+    monkeypatch.setattr(_preparing, "_MOST_INTERPRETED", -1)
+    for fields in COMBINATIONS[::3]:
+        compare_with_brute_force(small_problem(fields, 1))
 
 
 def test_costs_of_very_different_sizes():
