@@ -74,7 +74,9 @@ def _interpreted(compiled: Any) -> Callable[..., Any]:
     """The kernel as plain Python, which calls the kernels of its module's globals as plain Python too."""
     source = compiled.py_func
     names = dict(source.__globals__)
-    names |= {name: _interpreted(names[name]) for name in source.__code__.co_names if is_jitted(names.get(name))}
+    for name in names.keys() & source.__code__.co_names:
+        if is_jitted(names[name]):
+            names[name] = _interpreted(names[name])
     return types.FunctionType(source.__code__, names, source.__name__, source.__defaults__)
 
 
