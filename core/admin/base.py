@@ -1,6 +1,7 @@
 """What every admin page does: shows rows, offers the actions that the user may take, and calls them."""
 
 from collections.abc import Sequence
+from copy import copy
 from typing import Any, ClassVar
 
 from django.contrib import messages
@@ -10,6 +11,8 @@ from django.db.models import QuerySet, TextField
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseNotAllowed, HttpResponseRedirect
 from django.template.response import TemplateResponse
 from django.urls import URLPattern, path
+from django.utils.html import strip_tags
+from django.utils.safestring import SafeString
 from django.utils.translation import gettext_lazy as _
 from unfold import admin as unfold
 from unfold.widgets import UnfoldAdminTextareaWidget
@@ -30,6 +33,26 @@ _MOST_LISTED = 50
 def signed_in(request: HttpRequest) -> User:
     assert isinstance(request.user, User)
     return request.user
+
+
+def _may_open(request: HttpRequest, site: Any, link: Any, row: Any) -> bool:
+    """Whether the user may open what this foreign key points to: from `row`, or without one from any."""
+    if not site.is_registered(link.related_model):
+        return False
+    target = site.get_model_admin(link.related_model)
+    if not target.has_view_or_change_permission(request):
+        return False
+    return row is None or target.get_queryset(request).filter(pk=link.value_from_object(row)).exists()
+
+
+def _without_dead_links(request: HttpRequest, model_admin: Any, read_only: Sequence[str], row: Any = None) -> Any:
+    """A copy for this one request, whose read-only fields show as plain text what the user may not open."""
+    links = (field for field in model_admin.opts.fields if field.is_relation and field.name in read_only)
+    dead = [link.name for link in links if not _may_open(request, model_admin.admin_site, link, row)]
+    own = copy(model_admin)
+    # The text of the link is already escaped.
+    own.readonly_preprocess_fields = dict.fromkeys(dead, lambda html: SafeString(strip_tags(html)))
+    return own
 
 
 class Inline(unfold.TabularInline):
@@ -72,6 +95,10 @@ class RecordAdmin(unfold.ModelAdmin):
     def render_change_form(self, request: HttpRequest, context: Any, *args: Any, **options: Any) -> HttpResponse:
         if row := context["original"]:
             context |= self.overview(request, row)
+            form = context["adminform"]
+            form.model_admin = _without_dead_links(request, self, form.readonly_fields, row)
+            for parts in context["inline_admin_formsets"]:
+                parts.opts = _without_dead_links(request, parts.opts, [field.name for field in parts.opts.opts.fields])
         context["show_history"] = history.is_tracked(self.model)
         response: HttpResponse = super().render_change_form(request, context, *args, **options)
         return response
