@@ -40,9 +40,8 @@ def with_only(problem: Problem, ready: list[str]) -> Problem:
     return _uncapped(problem) | {"sites": sites, "keep_current": False, "standbys": True}
 
 
-def price(problem: Problem | None, seconds: float | None) -> float | None:
-    cost: float | None = None if problem is None else slackwater.solve(problem, time_limit=seconds)["objective"]
-    return cost
+def priced(problem: Problem | None, seconds: float | None) -> Result:
+    return {"objective": None, "scenarios": {}} if problem is None else slackwater.solve(problem, time_limit=seconds)
 
 
 def curve(problem: Problem, chosen: Result, seconds: float | None, seed: int) -> list[dict[str, Any]]:

@@ -1,5 +1,6 @@
 """What differs between two states of the estate, and between two plans, in words."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import timedelta
@@ -9,6 +10,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from cmdb.models import Site
+from continuity import renaming
 from continuity.models import Plan
 from continuity.terms import ROLES, Entry
 from core import wording
@@ -17,20 +19,31 @@ MOST_CAUSES = 12
 
 
 def between_estates(before: dict[str, Any], after: dict[str, Any]) -> list[str]:
-    """Where a service runs today is left out: carrying out a plan changes that."""
+    """Where a service runs today is left out, since carrying out a plan changes that. So are sites of no use."""
     nouns = {"sites": _("site"), "services": _("service"), "scenarios": _("scenario")}
+    names = {part: before[part].keys() | after[part].keys() for part in nouns}
+    names["sites"] = _sites_of_use(before) | _sites_of_use(after)
     causes = []
     for part, noun in nouns.items():
-        old, new = before[part], after[part]
-        for name in sorted(old.keys() | new.keys()):
+        old, new, changed = before[part], after[part], []
+        for name in sorted(names[part]):
             words = {"noun": noun, "name": name}
             if name not in new:
-                causes.append(_("The %(noun)s “%(name)s” has been deleted or renamed.") % words)
+                causes.append(_("The %(noun)s “%(name)s” has been deleted.") % words)
             elif name not in old:
                 causes.append(_("The %(noun)s “%(name)s” is new.") % words)
             elif old[name] != new[name]:
-                causes += [*_changed_sites(old[name], new[name]), *_changed_values(old[name], new[name])]
+                changed.append((old[name], new[name]))
+        causes += _changed_sites(changed)
+        causes += [cause for pair in changed for cause in _changed_values(*pair)]
     return causes
+
+
+def _sites_of_use(estate: dict[str, Any]) -> set[str]:
+    """Those that a plan can or must pay for."""
+    possible = {site for service in estate["services"].values() for site in service["sites"]}
+    sites = estate["sites"].items()
+    return {name for name, site in sites if site.get("in_advance") or (name in possible and not site.get("closed"))}
 
 
 def shortened(causes: list[str]) -> list[str]:
@@ -39,16 +52,25 @@ def shortened(causes: list[str]) -> list[str]:
     return [*causes[:MOST_CAUSES], ngettext("And %d more change.", "And %d more changes.", more) % more]
 
 
-def _changed_sites(old: Entry, new: Entry) -> Iterator[str]:
-    sentences = {
-        "sites": (_("“%(name)s” can now run at %(sites)s."), _("“%(name)s” can no longer run at %(sites)s.")),
-        "down": (_("“%(name)s” now also takes out %(sites)s."), _("“%(name)s” no longer takes out %(sites)s.")),
-    }
-    for field, pair in sentences.items():
-        was, now = set(old.get(field, ())), set(new.get(field, ()))
-        for sentence, sites in zip(pair, (now - was, was - now), strict=True):
+def _changed_sites(changed: list[tuple[Entry, Entry]]) -> Iterator[str]:
+    """One change in the CMDB can take a site from hundreds of services, which is one cause and not hundreds."""
+    gained: dict[str, list[str]] = defaultdict(list)
+    lost: dict[str, list[str]] = defaultdict(list)
+    for old, new in changed:
+        for sites, names in zip(_gained_and_lost(old, new, "sites"), (gained, lost), strict=True):
+            names[sites].append(f"“{new['id']}”")
+        sentences = (_("“%(name)s” now also takes out %(sites)s."), _("“%(name)s” no longer takes out %(sites)s."))
+        for sentence, sites in zip(sentences, _gained_and_lost(old, new, "down"), strict=True):
             if sites:
-                yield sentence % {"name": new["id"], "sites": wording.listing(sorted(sites))}
+                yield sentence % {"name": new["id"], "sites": sites}
+    sentences = (_("%(names)s can no longer run at %(sites)s."), _("%(names)s can now run at %(sites)s."))
+    for sentence, names in zip(sentences, (lost, gained), strict=True):
+        yield from (sentence % {"names": wording.listing(names[sites], 3), "sites": sites} for sites in names if sites)
+
+
+def _gained_and_lost(old: Entry, new: Entry, field: str) -> tuple[str, str]:
+    was, now = set(old.get(field, ())), set(new.get(field, ()))
+    return wording.listing(sorted(now - was)), wording.listing(sorted(was - now))
 
 
 def _changed_values(old: Entry, new: Entry) -> Iterator[str]:
@@ -100,6 +122,8 @@ class Comparison:
 
 def between_plans(before: Plan, after: Plan) -> Comparison:
     """Apart from the costs, only what differs."""
+    renaming.follow(before)
+    renaming.follow(after)
 
     def changes(view: Callable[[Plan], dict[str, Any]]) -> list[Change]:
         old, new = view(before), view(after)

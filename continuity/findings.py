@@ -27,10 +27,10 @@ class Exposed:
 
 
 def single_points(plan: Plan) -> list[SinglePoint]:
-    """Sites whose loss alone leaves a service no site that is quick enough, whether a scenario lists that or not."""
+    """Sites whose loss alone leaves a service no site that is quick and large enough, listed as a scenario or not."""
     bound = defaultdict(list)
     for service, site in sorted(plan.normal_sites.items()):
-        if not _in_time(plan, service, _left(plan, service, [site])):
+        if not _large_enough(plan, service, _in_time(plan, service, _left(plan, service, [site]))):
             bound[site].append(service)
     points = [
         SinglePoint(site, sum(case["probability"] for case in plan.responses if site in case["down"]), services)
@@ -55,8 +55,7 @@ def why_stranded(plan: Plan, service: str, down: list[str]) -> str:
         return _("All its sites are down.")
     if not (quick := _in_time(plan, service, left)):
         return _("It would miss its recovery time at %s.") % wording.listing(left, 3)
-    sites, wanted = plan.assumptions["sites"], plan.assumptions["services"][service]
-    if "loss" in wanted and any(wanted.get("size", 1) <= sites[site].get("capacity", math.inf) for site in quick):
+    if "loss" in plan.assumptions["services"][service] and _large_enough(plan, service, quick):
         return _("Making room for it at %s would cost more than its loss.") % wording.listing(quick, 3)
     return _("There is no room for it at %s.") % wording.listing(quick, 3)
 
@@ -73,6 +72,11 @@ def _gathered(cases: Any) -> list[Exposed]:
 def _left(plan: Plan, service: str, down: list[str]) -> list[str]:
     sites, possible = plan.assumptions["sites"], plan.assumptions["services"][service]["sites"]
     return [site for site in possible if site not in down and not sites[site].get("closed")]
+
+
+def _large_enough(plan: Plan, service: str, sites: list[str]) -> list[str]:
+    size = plan.assumptions["services"][service].get("size", 1)
+    return [site for site in sites if size <= plan.assumptions["sites"][site].get("capacity", math.inf)]
 
 
 def _in_time(plan: Plan, service: str, sites: list[str]) -> list[str]:

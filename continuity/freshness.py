@@ -1,12 +1,13 @@
 """Whether a plan still fits the estate, and telling those responsible once it does not."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from django.db import connection, transaction
 from django.utils.translation import gettext as _
 
 from cmdb.models import Item, Pool, Relation, Site
-from continuity import differences
+from continuity import differences, renaming
 from continuity.models import Plan, Scenario, Service
 from continuity.terms import assumptions, read_problem
 from core import mail
@@ -15,16 +16,20 @@ from core.events import emit
 _WATCHED = (Site, Item, Relation, Pool, Service, Scenario)
 
 
-def causes_now(plan: Plan) -> list[str]:
+def causes_now(plan: Plan, *, wherever_services_run: bool = False) -> list[str]:
+    """It also gives the plan today's names."""
+    renaming.follow(plan)
     today = assumptions(read_problem())
-    causes = differences.between_estates(plan.assumptions, today)
-    if plan.keep_current:
-        causes += [
-            _("“%(name)s” now runs at %(site)s.") % {"name": name, "site": site}
-            for name, service in today["services"].items()
-            if (site := service.get("current")) and site != plan.normal_sites.get(name, site)
-        ]
-    return differences.shortened(causes)
+    strays = () if wherever_services_run else _strays(plan, today)
+    return differences.shortened([*differences.between_estates(plan.assumptions, today), *strays])
+
+
+def _strays(plan: Plan, today: dict[str, Any]) -> Iterator[str]:
+    """Services that run neither where they did when it was planned, nor where it has them."""
+    for name, planned in plan.normal_sites.items():
+        site = today["services"].get(name, {}).get("current")
+        if site not in (None, planned, plan.assumptions["services"][name].get("current")):
+            yield _("“%(name)s” now runs at %(site)s.") % {"name": name, "site": site}
 
 
 def causes(plan: Plan) -> list[str]:
@@ -56,7 +61,7 @@ def _review(plan: Plan) -> None:
         # Of several who notice at once, only one finds it still unflagged.
         if found and current.filter(outdated=[]).update(outdated=found):
             _tell(plan, in_force=current.filter(status=Plan.Status.IN_FORCE).exists())
-        current.update(checked_state=state, outdated=found)
+        current.update(**{name: getattr(plan, name) for name in ("checked_state", "outdated", *renaming.NAMING_FIELDS)})
 
 
 def _tell(plan: Plan, in_force: bool) -> None:

@@ -4,7 +4,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from continuity import alternatives, freshness
+from continuity import alternatives, freshness, renaming
 from continuity.models import Plan, PlanRequest
 from continuity.response.rehearsal import rehearse
 from continuity.response.situation import Situation
@@ -26,7 +26,8 @@ class PlanSnapshot(Snapshot):
         for service in problem["services"]:
             if "current" not in service and (site := normal_sites.get(service["id"])) in service["sites"]:
                 service["current"] = site
-        self.assumed, self.state = assumptions(problem), freshness.estate_state()
+        self.assumed: dict[str, Any] = {**assumptions(problem), "keys": renaming.keys_by_name()}
+        self.state = freshness.estate_state()
         self._leave_out_services_without_a_site(problem)
 
         request = PlanRequest.objects.filter(run=self.run).first()
@@ -52,17 +53,22 @@ class PlanSnapshot(Snapshot):
         if result["objective"] is not None:
             limit = self.run.time_limit
             earlier = alternatives.with_only(self.problem, self.in_force.open_sites) if self.in_force else None
+            self.today = alternatives.priced(alternatives.todays_assignment(self.problem), limit and limit / 4)
             self.compared = {
-                "baseline_cost": alternatives.price(alternatives.todays_assignment(self.problem), limit and limit / 4),
-                "in_force_cost": alternatives.price(earlier, limit and limit / 4),
+                "baseline_cost": self.today["objective"],
+                "in_force_cost": alternatives.priced(earlier, limit and limit / 4)["objective"],
                 "curve": alternatives.curve(self.problem, result, limit, self.run.seed),
             }
         return result
 
     def explain(self, conflict: dict[str, Any]) -> str:
-        if conflict["rule"] == "max_scenario_cost":
-            return _("%s Raise or clear the cap under “Plan with options”.") % super().explain(conflict)
-        return super().explain(conflict)
+        remedies = {
+            "max_scenario_cost": _("Raise or clear the cap under “Plan with options”."),
+            "keep_current": _("Change that site, or switch off “Keep today’s assignment” under “Plan with options”."),
+            "capacity": _("Raise a site’s capacity, lower a service’s size, or allow a further site."),
+        }
+        remedy = remedies.get(conflict["rule"], _("Change a site’s “use in plans”, or allow a further site."))
+        return f"{super().explain(conflict)} {remedy}"
 
     def record(self, result: dict[str, Any]) -> list[str]:
         if not self.problem["services"]:
@@ -80,7 +86,7 @@ class PlanSnapshot(Snapshot):
             open_sites=sorted(result["open"]),
             standby_sites=sorted(set(result["open"]) - set(result["assignment"].values())),
             normal_sites=result["assignment"],
-            responses=[_response(scenario, result) for scenario in self.problem["scenarios"]],
+            responses=[_response(scenario, result, self.today) for scenario in self.problem["scenarios"]],
             **self.compared,
             **self.options,
         )
@@ -91,6 +97,8 @@ class PlanSnapshot(Snapshot):
         propose(plan)
         self._warn_of_stranded(plan)
         summary = [self._heading(plan), *plan.options_in_words, *describe(plan)]
+        if rescued := plan.rescued_services:
+            summary.append(_("Unlike today’s assignment, it saves %s from being stranded.") % wording.listing(rescued))
         if plan.status == Plan.Status.PROPOSED:
             approvers = mail.users_who_may("continuity.approve_plan").exclude(pk=self.run.requested_by_id or 0)
             mail.notify(approvers, _("%s waits for approval") % plan, "\n".join(summary), plan.get_absolute_url())
@@ -116,11 +124,12 @@ class PlanSnapshot(Snapshot):
         }
 
 
-def _response(scenario: dict[str, Any], result: dict[str, Any]) -> dict[str, Any]:
+def _response(scenario: dict[str, Any], result: dict[str, Any], today: dict[str, Any]) -> dict[str, Any]:
     response = result["scenarios"][scenario["id"]]
     return {
         "scenario": scenario["id"],
         "probability": scenario["probability"],
         "down": scenario["down"],
         **{field: response[field] for field in ("activate", "moves", "stranded", "cost")},
+        "stranded_today": today["scenarios"].get(scenario["id"], {}).get("stranded", []),
     }

@@ -1,6 +1,6 @@
 """Changes of state of scenarios, plans, incidents and their steps."""
 
-from .incidents import close, declare, extend, restore
+from .incidents import close, declare, extend, restore, revise
 from .plans import approve, carry_out, choose, reject, request_plan
 from .scenarios import generate_scenarios
 from .steps import assign, tick, untick
@@ -17,6 +17,7 @@ __all__ = [
     "reject",
     "request_plan",
     "restore",
+    "revise",
     "tick",
     "untick",
 ]

@@ -102,6 +102,22 @@ def restore(actor: Actor, incident: Incident, sites: Iterable[Site] = ()) -> Non
     _announce(actor, incident, "restored", back, revised)
 
 
+@action(
+    _("Work it out again"),
+    statuses=[Incident.Status.OPEN],
+    hint=_(
+        "Do this after correcting services or sites: once you have found a site for a stranded service, or ruled out "
+        "one that a move has failed at. What is done, and what is still right, stays."
+    ),
+    told=lambda incident: gettext("The checklist has been brought up to date."),
+    **_RULES,
+)
+def revise(actor: Actor, incident: Incident) -> None:
+    """Bring the checklist in line with today's services and sites. The same sites stay down."""
+    revised = Revision(incident, incident.started_at).carry_out()
+    _announce(actor, incident, "revised", list(incident.down.all()), revised)
+
+
 def _why_not_close(actor: Actor, incident: Incident) -> str | None:
     if incident.drill or incident.status == Incident.Status.RETURNING:
         return None
@@ -138,6 +154,7 @@ def _lose(actor: Actor, incident: Incident, sites: list[Site], lost_at: datetime
     if not (fresh := [site for site in sites if site not in down]):
         words = {"sites": wording.listing(sites), "incident": incident}
         raise Refused(gettext("Already down in “%(incident)s”: %(sites)s.") % words)
+    incident.started_at = min(incident.started_at, lost_at)
     incident.sites.add(*fresh)
     incident.down.add(*fresh)
     revised = Revision(incident, lost_at).carry_out()

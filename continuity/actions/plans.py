@@ -10,7 +10,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from cmdb.models import Site
-from continuity import freshness
+from continuity import freshness, renaming
 from continuity.models import Incident, Plan, PlanRequest, Service
 from core import wording
 from core.actions.base import Actor, action, require
@@ -54,6 +54,7 @@ def choose(actor: Actor, plan: Plan, point: int) -> Run:
 
 def still_to_move(plan: Plan) -> list[Service]:
     """The services that do not run where the plan has them."""
+    renaming.follow(plan)
     services = Service.objects.select_related("current_site").defer("description", "instructions")
     return [
         service
@@ -82,7 +83,7 @@ def _why_not_carry_out(actor: Actor, plan: Plan) -> str | None:
 )
 def carry_out(actor: Actor, plan: Plan) -> None:
     """Record that every service now runs at its normal site in this plan."""
-    if causes := freshness.causes_now(plan):
+    if causes := freshness.causes_now(plan, wherever_services_run=True):
         raise Refused(gettext("The plan is out of date: %s") % wording.listing(causes, 3))
     sites = {site.name: site for site in Site.objects.all()}
     for service in still_to_move(plan):

@@ -76,6 +76,8 @@ def _record(actor: Actor, step: IncidentStep, event: str, whereabouts: int | Non
     step.save()
     if step.kind in step.TRAVELS and step.service_id and not step.incident.drill:
         home = step.incident.steps.filter(service=step.service_id).earliest("number").origin_id
-        moved_to = None if whereabouts == home else whereabouts
+        # Somebody may have made the emergency site its current one meanwhile.
+        current = step.service and step.service.current_site_id
+        moved_to = None if whereabouts == (current or home) else whereabouts
         Service.objects.filter(pk=step.service_id).update(moved_to=moved_to, updated_at=timezone.now())
     emit(step.incident.event_name(event), step, actor)

@@ -27,7 +27,7 @@ class IncidentAdmin(ResultAdmin):
     intro = _("When sites are lost, declare it here to get the checklist. A drill does the same and changes nothing.")
     list_before_template = "continuity/incident_intro.html"
     overview_template = "continuity/incident.html"
-    row_actions = [actions.restore, actions.extend, actions.close]
+    row_actions = [actions.restore, actions.extend, actions.revise, actions.close]
     list_display = ["__str__", "state", "sites_lost", "progress", "started_at"]
     list_filter = ["status", "drill"]
     search_fields = ["title"]
@@ -45,12 +45,11 @@ class IncidentAdmin(ResultAdmin):
         return _("%(done)d of %(all)d") % {"done": incident.done, "all": incident.done + incident.to_do}
 
     def overview(self, request: HttpRequest, row: Incident) -> dict[str, Any]:
-        steps = row.steps.select_related("site", "origin", "owner", "done_by")
-        checklist = reading.Checklist(list(steps))
         context: dict[str, Any] = {
             "incident": row,
             "down": list(row.down.all()),
-            "checklist": checklist,
+            "stamp": reading.stamp(row),
+            "checklist": reading.Checklist(list(row.steps.select_related("site", "origin", "owner", "done_by"))),
         }
         if request.user.has_perm("changes.view_change"):
             context["changes"] = _first_of(reading.changes_hit(row))
@@ -63,6 +62,7 @@ class IncidentAdmin(ResultAdmin):
         return [
             path("declare/", view(self._declare), name="continuity_incident_declare"),
             path("<int:pk>/runbook/", view(self._runbook), name="continuity_incident_runbook"),
+            path("<int:pk>/stamp/", view(self._stamp), name="continuity_incident_stamp"),
             *super().get_urls(),
         ]
 
@@ -84,6 +84,9 @@ class IncidentAdmin(ResultAdmin):
         )
         label = _("Start a drill") if initial["drill"] else _("Declare an incident")
         return ask(self, request, LEADING, DeclareForm(initial=initial), declare, label=label, hint=hint)
+
+    def _stamp(self, request: HttpRequest, pk: int) -> HttpResponse:
+        return HttpResponse(reading.stamp(self.row_or_404(request, pk)), content_type="text/plain")
 
     def _runbook(self, request: HttpRequest, pk: int) -> HttpResponse:
         return runbook.of_incident(self.row_or_404(request, pk), download="download" in request.GET)

@@ -44,10 +44,12 @@ class PlanAdmin(ProposalAdmin):
         return next(iter(freshness.causes(plan)), None)
 
     def overview(self, request: HttpRequest, row: Plan) -> dict[str, Any]:
+        outdated = freshness.causes(row)
+        to_move = still_to_move(row) if row.status in Plan.CURRENT else []
         responses = sorted(row.responses, key=lambda case: (-case["cost"], not case["stranded"], case["scenario"]))
         page = Paginator(responses, SCENARIOS_ON_A_PAGE).get_page(request.GET.get("page"))
         return super().overview(request, row) | {
-            "outdated": freshness.causes(row),
+            "outdated": outdated,
             "left_out": sorted(row.assumptions["services"].keys() - row.normal_sites.keys()),
             "single_points": findings.single_points(row),
             "stranded": findings.stranded(row),
@@ -57,9 +59,7 @@ class PlanAdmin(ProposalAdmin):
             "scenarios": [case | {"expected": case["probability"] * case["cost"]} for case in page],
             "matrix": charts.matrix(row, list(page)),
             "curve": charts.curve(row),
-            "to_move": [(service, row.normal_sites[service.name]) for service in still_to_move(row)]
-            if row.status in Plan.CURRENT
-            else [],
+            "to_move": [(service, row.normal_sites[service.name]) for service in to_move],
             "other": row.counterpart(),
         }
 

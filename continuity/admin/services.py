@@ -9,7 +9,7 @@ from django.urls import URLPattern, path, reverse
 from django.utils.translation import gettext_lazy as _
 
 from cmdb.models import Site
-from continuity import actions
+from continuity import actions, renaming
 from continuity.actions.inputs import GenerateScenariosForm
 from continuity.dependencies import Dependencies
 from continuity.models import Plan, Scenario, Service, SiteContact
@@ -22,23 +22,8 @@ from core.admin.base import SOURCE_FIELDSET, NamedAdmin, RecordAdmin, signed_in
 from .asking import ask
 
 
-class OwnedAdmin(RecordAdmin):
-    """A read-only form would link to the owner's account, which few roles may open."""
-
-    owner_name = columns.plain("owner", _("Owner"))
-
-    def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> Any:
-        fieldsets = super().get_fieldsets(request, obj)
-        if self.has_change_permission(request):
-            return fieldsets
-        return [
-            (title, options | {"fields": ["owner_name" if name == "owner" else name for name in options["fields"]]})
-            for title, options in fieldsets
-        ]
-
-
 @admin.register(Service)
-class ServiceAdmin(OwnedAdmin, NamedAdmin):
+class ServiceAdmin(NamedAdmin):
     intro = _("What must keep running when a site is lost, and from where it can.")
     overview_template = "continuity/service.html"
     list_display = ["name", "runs_at", "possible", "recovery", "owner"]
@@ -85,7 +70,7 @@ class ServiceAdmin(OwnedAdmin, NamedAdmin):
 
 
 @admin.register(SiteContact)
-class SiteContactAdmin(OwnedAdmin):
+class SiteContactAdmin(RecordAdmin):
     intro = _("Who activates a site in an emergency, and how. It goes into checklists and runbooks.")
     list_display = ["site", "owner"]
     list_select_related = ["site", "owner"]
@@ -113,7 +98,8 @@ class ScenarioAdmin(NamedAdmin):
         return _("Generated") if scenario.generated_from else _("By hand")
 
     def overview(self, request: HttpRequest, row: Scenario) -> dict[str, Any]:
-        plan = Plan.in_force()
+        if plan := Plan.in_force():
+            renaming.follow(plan)
         return {"plan": plan if plan and row.name in plan.assumptions["scenarios"] else None}
 
     def get_urls(self) -> list[URLPattern]:

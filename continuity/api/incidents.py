@@ -63,7 +63,7 @@ class Incidents(WithRunbook):
     serializer_class = IncidentSerializer
     filterset_fields = ["status", "drill"]
     newest_first = True
-    row_actions = [actions.extend, actions.restore, actions.close]
+    row_actions = [actions.extend, actions.restore, actions.revise, actions.close]
     permission_for = {"create": LEADING, "effects": "changes.view_change"}
 
     def get_serializer(self, *args: Any, **options: Any) -> Any:

@@ -26,6 +26,7 @@ class ScenarioResponseSerializer(serializers.Serializer):
     activate = names()
     moves = serializers.DictField(child=serializers.CharField(), help_text="From service to its site meanwhile.")
     stranded = names()
+    stranded_today = names(required=False, help_text="Those that today's assignment would strand.")
     late = names(help_text="Services that miss their recovery time while they wait for others.")
     cost = serializers.FloatField(help_text="If it happens.")
 

@@ -65,7 +65,7 @@ _FINDINGS = ("open_sites", "standby_sites", "normal_sites", "responses", "curve"
 
 @tracked(exclude=("assumptions", "checked_state", *_FINDINGS))
 class Plan(Proposal, PlanOptions):  # noqa: DJ008 (Proposal has it)
-    """Holds names, not links: an approved plan must read the same after the estate has changed."""
+    """Holds names, not links, so that it can still be read once a site or a service has been deleted."""
 
     CURRENT = (Proposal.Status.PROPOSED, Proposal.Status.IN_FORCE)
 
@@ -110,6 +110,12 @@ class Plan(Proposal, PlanOptions):  # noqa: DJ008 (Proposal has it)
     @property
     def stranded_services(self) -> list[str]:
         return sorted({service for response in self.responses for service in response["stranded"]})
+
+    @property
+    def rescued_services(self) -> list[str]:
+        """Those without a loss that today's assignment strands where this plan does not. The saving leaves that out."""
+        rescued = {name for case in self.responses for name in {*case.get("stranded_today", ())} - {*case["stranded"]}}
+        return sorted(name for name in rescued if "loss" not in self.assumptions["services"][name])
 
     def counterpart(self) -> "Plan | None":
         """What it is compared with unless another is named: the plan in force, or else the version before."""

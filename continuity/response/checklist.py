@@ -1,7 +1,7 @@
 """Bringing an incident's checklist in line with the sites that are down and the steps that are done.
 
-Declaring, losing more sites and getting some back are all this one operation. What is done stays on record, and what is
-still right stays as it is, because people are working on it.
+Declaring, losing more sites, getting some back and correcting the data are all this one operation. What is done stays
+on record, and what is still right stays as it is, because people are working on it.
 """
 
 from collections import Counter, defaultdict
@@ -56,9 +56,10 @@ class Revision:
         self.incident, self.lost_at, self.solving, self.now = incident, lost_at, solving, timezone.now()
         self.situation = Situation()
         self.down = set(incident.down.values_list("pk", flat=True))
-        self.steps = list(incident.steps.select_related("site", "origin").order_by("number"))
-        self.stored = {step.pk: _revisable(step) for step in self.steps}
+        self.steps = list(incident.steps.select_related("site", "origin", "owner").order_by("number"))
+        self.stored = {step.pk: {name: getattr(step, name) for name in _REVISED} for step in self.steps}
         self.tracks = self._tracks()
+        self.possible = possible_sites()
 
     def carry_out(self) -> list[IncidentStep]:
         """Saves the steps and the incident. Returns the steps that are new or have been dropped."""
@@ -91,9 +92,15 @@ class Revision:
                 # An activation that was done counts no longer once its site has been lost.
                 overtaken = step.site_id in self.down and (step.to_do or step.kind == Kind.ACTIVATE)
             else:
-                overtaken = step.to_do and (step.site_id in self.down or step.service_id is None)
+                overtaken = step.to_do and (step.site_id in self.down or step.service_id is None or self._barred(step))
             if overtaken:
                 step.status = Status.DROPPED
+
+    def _barred(self, step: IncidentStep) -> bool:
+        """Whether it is a move to a site that the service can no longer use."""
+        if step.kind != Kind.MOVE or step.site is None or step.service_id is None:
+            return False
+        return step.site.role == Site.Role.CLOSED or step.site_id not in self.possible[step.service_id]
 
     def _bring_home(self) -> None:
         for track in self.tracks:
@@ -133,7 +140,7 @@ class Revision:
             if track.service.pk not in displaced:
                 # Until its move is ticked a service takes room at both ends.
                 load.update(dict.fromkeys({track.site.pk, track.destination.pk}, track.service.size))
-        return Placing(usable, self._always_ready() | self._activations().keys(), load, possible_sites(list(displaced)))
+        return Placing(usable, self._always_ready() | self._activations().keys(), load, self.possible)
 
     def _by_plan(self, placing: Placing) -> str | None:
         """What was approved and printed is followed, if it is for just this loss and the estate is as it assumes."""
@@ -146,7 +153,8 @@ class Revision:
             return None
         down = {situation.sites[key].name for key in self.down}
         response = next((case for case in plan.responses if set(case["down"]) == down), None)
-        as_planned = {track.service.name: track.home.name for track in self.tracks} == plan.normal_sites
+        homes = {track.service.name: track.home.name for track in self.tracks}
+        as_planned = all(homes.get(service) == site for service, site in plan.normal_sites.items())
         if not response or not as_planned or freshness.causes_now(plan):
             return None
         for service, site in response["moves"].items():
@@ -209,8 +217,9 @@ class Revision:
         arrange([step for step in self.steps if step.to_do], self.situation, stranded, taken)
         for step in new:
             step.incident, step.owner = self.incident, step.owner or self.incident.lead
-        changed = [step for step in old if _revisable(step) != self.stored[step.pk]]
-        IncidentStep.objects.bulk_update(changed, _REVISED, batch_size=200)
+        for name in _REVISED:
+            changed = [step for step in old if getattr(step, name) != self.stored[step.pk][name]]
+            IncidentStep.objects.bulk_update(changed, [name], batch_size=1000)
         IncidentStep.objects.bulk_create(sorted(new, key=lambda step: step.number), batch_size=1000)
         self.incident.warnings = self._warnings(stranded)
         self.incident.status = Incident.Status.OPEN if self.down else Incident.Status.RETURNING
@@ -228,7 +237,3 @@ class Revision:
             (_("These have no current site on record, so check whether they are hit: %s."), unplaced),
         )
         return [sentence % wording.listing(names, 20) for sentence, names in sentences if names]
-
-
-def _revisable(step: IncidentStep) -> list[object]:
-    return [getattr(step, name) for name in _REVISED]

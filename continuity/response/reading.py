@@ -5,13 +5,16 @@ from functools import cached_property
 from typing import Any
 
 from django.db.models import Prefetch, QuerySet
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from changes.models import Change
 from continuity.models import Incident, IncidentStep
+from core.digests import digest
 from tickets.models import Agent
 
 Kind, Status = IncidentStep.Kind, IncidentStep.Status
+_SECONDS_FRESH = 120
 
 
 @dataclass(frozen=True)
@@ -70,6 +73,12 @@ def steps_in_full() -> QuerySet[IncidentStep]:
 
 def with_checklists(incidents: QuerySet[Incident]) -> QuerySet[Incident]:
     return incidents.prefetch_related(Prefetch("steps", steps_in_full()), "sites", "down")
+
+
+def stamp(incident: Incident) -> str:
+    """Changes when its page does, and costs far less to work out. Delays grow by themselves, hence the time."""
+    steps = list(incident.steps.values_list("status", "owner", "done_at"))
+    return digest(incident.status, incident.revised_at, steps, timezone.now().timestamp() // _SECONDS_FRESH)
 
 
 def changes_hit(incident: Incident) -> QuerySet[Change]:

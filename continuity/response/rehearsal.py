@@ -16,7 +16,7 @@ START = datetime(2000, 1, 1, tzinfo=UTC)
 
 def rehearse(situation: Situation, plan: Plan, response: dict[str, Any]) -> list[IncidentStep]:
     """The moves are the plan's. Owners, instructions, times and dependencies are today's."""
-    # What has been deleted or renamed since is stood in for, under an id that no row has.
+    # What has been deleted since is stood in for, under an id that no row has.
     gone: dict[str, Site] = {}
 
     def site(name: str) -> Site:
@@ -42,16 +42,17 @@ def rehearse(situation: Situation, plan: Plan, response: dict[str, Any]) -> list
 
 def way_back(situation: Situation, steps: list[IncidentStep]) -> list[IncidentStep]:
     """What will undo these steps, as far as they do not yet. Its times count from when the sites are up again."""
-    homes: dict[str, Site | None] = {}
+    homes: dict[object, Site | None] = {}
     latest: dict[object, IncidentStep] = {}
     for step in sorted(steps, key=lambda step: step.number):
-        homes.setdefault(step.service_name, step.origin)
+        subject: object = step.service_id or step.service_name or step.site
+        homes.setdefault(subject, step.origin)
         if step.status != IncidentStep.Status.DROPPED:
-            latest[step.service_name or step.site] = step
+            latest[subject] = step
     back = []
-    for step in latest.values():
+    for subject, step in latest.items():
         if step.service and step.kind != Kind.RETURN:
-            way = {"origin": step.site or step.origin, "site": homes[step.service_name]}
+            way = {"origin": step.site or step.origin, "site": homes[subject]}
             back.append(situation.service_step(Kind.RETURN, step.service, START, **way))
         elif step.site and step.kind == Kind.ACTIVATE:
             back.append(situation.site_step(Kind.STAND_DOWN, step.site, START))

@@ -1,6 +1,5 @@
 """Runbooks: one HTML file that needs nothing else, for the day on which this system is down too."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,10 +10,11 @@ from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 from django.utils.translation import gettext as _
 
-from continuity import freshness
+from continuity import freshness, renaming
 from continuity.models import Incident, Plan
 from core.digests import digest
 
+from .directory import directory
 from .reading import Checklist, steps_in_full
 from .rehearsal import rehearse, way_back
 from .situation import Situation
@@ -37,8 +37,9 @@ def of_incident(incident: Incident, *, download: bool) -> HttpResponse:
     """While sites are down it also foresees the way back, in case this system is not there to work that out."""
     steps = list(steps_in_full().filter(incident=incident).select_related("service__owner"))
     down = [site.name for site in incident.down.all()]
+    lost = down or [site.name for site in incident.sites.all()]
     checklist = Checklist(steps + (way_back(Situation(), steps) if down else []))
-    chapter = Chapter(str(incident), down, checklist, incident.description)
+    chapter = Chapter(str(incident), lost, checklist, incident.description)
     notes = [note for note in (incident.basis, *incident.warnings) if note]
     context = {"title": str(incident), "incident": incident, "chapters": [chapter], "notes": notes}
     name = f"{'drill' if incident.drill else 'incident'}-{incident.pk}"
@@ -46,28 +47,39 @@ def of_incident(incident: Incident, *, download: bool) -> HttpResponse:
 
 
 def of_plan(plan: Plan, scenario: str | None, *, download: bool) -> HttpResponse:
-    """For one of its scenarios, or for all."""
-    responses = [case for case in plan.responses if scenario in (None, case["scenario"])]
+    """For one of its scenarios, by the name that the plan has for it or by today's, or for all."""
+    earlier_names = [case["scenario"] for case in plan.responses]
+    renaming.follow(plan)
+    responses = [case for case in plan.responses if scenario in (None, case["scenario"])] or [
+        case for case, name in zip(plan.responses, earlier_names, strict=True) if name == scenario
+    ]
     if scenario is not None and not responses:
         raise Http404(_("%(plan)s has no scenario “%(name)s”.") % {"plan": plan, "name": scenario})
+    situation = Situation()
     context = {
         "title": _("Runbook of %s") % plan if scenario is None else _("Runbook: %s") % scenario,
         "plan": plan,
         "outdated": freshness.causes(plan),
-        "chapters": _chapters(plan, sorted(responses, key=lambda case: case["scenario"])),
+        "elsewhere": _elsewhere(situation, plan),
+        "chapters": [_chapter(situation, plan, case) for case in sorted(responses, key=lambda case: case["scenario"])],
+        "directory": None if scenario is not None else directory(situation, plan),
     }
     name = f"plan-{plan.pk}-{slugify(scenario or '')[:60]}".rstrip("-")
     return _file(name, digest(plan.pk, plan.created_at), context, download)
 
 
-def _chapters(plan: Plan, responses: Iterable[dict[str, Any]]) -> list[Chapter]:
-    situation, chapters = Situation(), []
-    for response in responses:
-        outward = rehearse(situation, plan, response)
-        chapters.append(
-            Chapter(response["scenario"], response["down"], Checklist(outward + way_back(situation, outward)))
-        )
-    return chapters
+def _elsewhere(situation: Situation, plan: Plan) -> list[str]:
+    """The chapters are wrong about these services, because they take each to run at the plan's site."""
+    return [
+        _("%(service)s runs at %(site)s") % {"service": name, "site": site}
+        for name, service in situation.service_named.items()
+        if (site := situation.whereabouts(service)) and site.name != plan.normal_sites.get(name, site.name)
+    ]
+
+
+def _chapter(situation: Situation, plan: Plan, response: dict[str, Any]) -> Chapter:
+    outward = rehearse(situation, plan, response)
+    return Chapter(response["scenario"], response["down"], Checklist(outward + way_back(situation, outward)))
 
 
 def _file(name: str, key: str, context: dict[str, Any], download: bool) -> HttpResponse:

@@ -4,6 +4,7 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from cmdb.models import Site
+from continuity import renaming
 from continuity.dependencies import Dependencies
 from continuity.models import IncidentStep, Plan, Service, SiteContact
 from core.models import User
@@ -14,12 +15,14 @@ Kind = IncidentStep.Kind
 class Situation:
     def __init__(self) -> None:
         self.plan = Plan.in_force()
+        if self.plan:
+            renaming.follow(self.plan)
         self.sites = {site.pk: site for site in Site.objects.all()}
         self.services = {service.pk: service for service in Service.objects.select_related("owner")}
         self.site_named = {site.name: site for site in self.sites.values()}
         self.service_named = {service.name: service for service in self.services.values()}
         self.dependencies = Dependencies()
-        self._contacts = {contact.site_id: contact for contact in SiteContact.objects.select_related("owner")}
+        self.contacts = {contact.site_id: contact for contact in SiteContact.objects.select_related("owner")}
 
     def whereabouts(self, service: Service) -> Site | None:
         """The plan in force stands in where nobody has said where a service runs."""
@@ -28,7 +31,7 @@ class Situation:
         return self.site_named.get(self.plan.normal_sites.get(service.name)) if self.plan else None
 
     def site_step(self, kind: str, site: Site, start: datetime) -> IncidentStep:
-        contact = self._contacts.get(site.pk, SiteContact())
+        contact = self.contacts.get(site.pk, SiteContact())
         instructions = contact.instructions if kind == Kind.ACTIVATE else ""
         return _step(kind, start, contact.owner, site=site, instructions=instructions)
 

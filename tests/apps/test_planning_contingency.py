@@ -99,10 +99,20 @@ def test_a_point_of_the_curve_becomes_the_next_proposal_and_the_two_are_compared
     assert api.get(f"/api/v1/plans/{second.pk}/compare/?with=x").status_code == 400
 
 
-def test_a_cap_that_cannot_be_kept_says_how_to_lift_it(sites, manager):
+@pytest.mark.parametrize(
+    ("north", "options", "remedy"),
+    [
+        ({}, {"max_scenario_cost": 100}, "Raise or clear the cap"),
+        ({"capacity": 0}, {}, "Raise a site’s capacity"),
+        ({"role": "emergency"}, {}, "Change a site’s “use in plans”"),
+        ({"role": "closed"}, {"keep_current": True}, "switch off “Keep today’s assignment”"),
+    ],
+)
+def test_a_plan_that_cannot_be_made_says_what_to_change(sites, manager, north, options, remedy):
     Service.objects.filter(name="Vault").update(loss=900)
-    execute(actions.request_plan(manager, max_scenario_cost=100).pk)
-    assert "Raise or clear the cap" in Run.objects.get(status="failed").error
+    Site.objects.filter(name="North").update(**north)
+    execute(actions.request_plan(manager, **options).pk)
+    assert remedy in Run.objects.get(status="failed").error
 
 
 def test_the_page_begins_with_the_weak_points(sites, pages, api):
@@ -133,7 +143,8 @@ def test_the_page_begins_with_the_weak_points(sites, pages, api):
         (lambda sites: sites.pay.sites.remove(sites.south), "“Pay” can no longer run at South."),
         (lambda sites: sites.flood.down.add(sites.south), "“Flood” now also takes out South."),
         (lambda sites: scenario("Fire", 1, sites.south), "The scenario “Fire” is new."),
-        (lambda sites: sites.vault.delete(), "The service “Vault” has been deleted or renamed."),
+        (lambda sites: Service.objects.filter(name="Pay").update(current_site=sites.south), "“Pay” now runs at South."),
+        (lambda sites: sites.vault.delete(), "The service “Vault” has been deleted."),
     ],
 )
 def test_a_stale_plan_is_refused_with_the_cause_and_planned_again(sites, manager, pages, edit, cause):
@@ -168,10 +179,61 @@ def test_a_change_in_the_cmdb_flags_the_plan_in_force_and_tells_its_people_once(
     assert api.get(f"/api/v1/plans/{plan.pk}/").json()["outdated"] == []
 
 
+def test_a_site_of_no_use_flags_nothing_and_one_that_many_services_gain_is_one_cause(sites, in_force):
+    office = site("Office")
+    assert freshness.causes(in_force) == []
+    office.services.set([sites.pay, sites.vault])
+    assert freshness.causes(in_force) == ["The site “Office” is new.", "“Pay”, “Vault” can now run at Office."]
+
+
+def test_a_plan_follows_what_is_renamed(sites, in_force, api):
+    Site.objects.filter(name="North").update(name="Top")
+    Site.objects.filter(name="South").update(name="North")
+    Service.objects.filter(name="Pay").update(name="Wages", instructions="Ring the bank")
+    Scenario.objects.update(name="Deluge")
+    drill = actions.declare(None, [sites.north], drill=True)
+    assert (drill.basis, str(drill.steps.first())) == (f"As {in_force} provides for “Deluge”.", "Move Wages to North")
+    url = f"/api/v1/plans/{in_force.pk}/"
+    assert "Ring the bank" in api.get(f"{url}runbook/?scenario=Flood").text
+    plan = api.get(url).json()
+    assert (plan["outdated"], plan["standby_sites"], plan["responses"][0]["down"]) == ([], ["North"], ["Top"])
+
+    sites.pay.delete()
+    Service.objects.update(name="Wages")
+    plan = api.get(url).json()
+    assert plan["outdated"] == ["The service “Wages (deleted)” has been deleted."]
+    assert plan["responses"][0]["stranded"] == ["Wages"]
+
+
+def test_a_plan_that_costs_more_than_today_says_what_it_saves(sites, pages):
+    Site.objects.update(activation_minutes=90)
+    Service.objects.update(recovery_minutes=60)
+    plan = run("contingency").plan
+    assert (plan.saving, plan.rescued_services) == (-30, ["Pay"])
+    assert "it saves Pay from being stranded" in pages.get(plan.get_absolute_url()).text
+
+
+def test_a_second_site_that_is_too_small_leaves_a_single_point_of_failure(sites):
+    Site.objects.filter(name="South").update(capacity=0)
+    assert [point.services for point in findings.single_points(run("contingency").plan)] == [["Pay", "Vault"]]
+
+
+def test_a_runbook_says_where_the_plan_is_not_carried_out_and_answers_any_other_loss(manager, pages):
+    dear, cheap = site("Dear", 100), site("Cheap", 10)
+    service("App", dear, cheap, depends_on=[service("Db", cheap, site("Cold", activation_minutes=45))])
+    actions.approve(manager, plan := run("contingency").plan)
+    assert "1 service does not run where this plan has it" in pages.get(plan.get_absolute_url()).text
+    file = pages.get(f"/admin/continuity/plan/{plan.pk}/runbook/").text
+    order = ["App runs at Dear", "<strong>Db<", "Once activated: Cold", "<strong>App<", "After Db.", "45 min and $500"]
+    assert sorted(order, key=file.index) == order
+
+
 def test_carrying_out_a_plan_moves_the_services_and_leaves_it_up_to_date(manager, api):
     dear, cheap = site("Dear", 100), site("Cheap", 10)
-    service("Pay", dear, cheap)
+    service("Pay", dear, cheap, third := site("Third", 200))
     actions.approve(manager, plan := run("contingency").plan)
+    Service.objects.update(current_site=third)
+    assert freshness.causes(plan) == ["“Pay” now runs at Third."]
     assert [api.post(f"/api/v1/plans/{plan.pk}/carry_out/").status_code for _ in range(2)] == [200, 409]
     assert (Service.objects.get().current_site, freshness.causes(plan)) == (cheap, [])
 

@@ -5,6 +5,8 @@ from datetime import timedelta
 from types import SimpleNamespace
 
 import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
 import slackwater
 from cmdb.models import Site
@@ -103,6 +105,48 @@ def test_a_further_loss_joins_the_incident_and_keeps_what_was_done(firm):
     }
     actions.restore(None, incident, sites=[firm.b])
     assert to_do(incident) == ["Activate B", "Restart Db at B", "Move App to B", "Move Web to B"]
+
+
+def test_the_checklist_is_worked_out_again_once_the_data_are_corrected(firm, api):
+    vault = service("Vault", firm.a)
+    tick(incident := actions.declare(None, [firm.a]), 2)
+    vault.sites.add(firm.b)
+    firm.web.sites.remove(firm.b)
+    assert api.post(f"/api/v1/incidents/{incident.pk}/revise/").status_code == 200
+    assert to_do(incident) == ["Activate C", "Move Vault to B", "Move App to B", "Move Web to C"]
+    assert [str(step) for step in incident.steps.filter(status="done")] == ["Activate B", "Move Db to B"]
+
+
+def test_a_service_that_is_edited_during_an_incident_still_finds_its_way_home(firm, api):
+    tick(incident := actions.declare(None, [firm.a]))
+    Service.objects.filter(name="Db").update(name="Store", current_site=firm.b)
+    actions.extend(None, incident, sites=[firm.b], lost_at=(earlier := incident.started_at - timedelta(hours=1)))
+    file = api.get(f"/api/v1/incidents/{incident.pk}/runbook/").text
+    assert ("Move Store back to A" in file, "back to B" in file, incident.started_at) == (True, False, earlier)
+    actions.restore(None, incident)
+    tick(incident)
+    actions.close(None, incident)
+    assert Service.objects.get(name="Store").current_site == firm.a
+
+
+def test_an_open_page_can_tell_cheaply_that_somebody_has_ticked(firm, pages):
+    incident = actions.declare(None, [firm.a])
+    page, url = pages.get(incident.get_absolute_url()).text, f"/admin/continuity/incident/{incident.pk}/stamp/"
+    assert f'data-stamp="{pages.get(url).text}" data-stamp-url="{url}"' in page
+    tick(incident, 1)
+    assert pages.get(url).text not in page
+
+
+def test_the_way_back_makes_no_more_queries_for_more_services(firm, manager):
+    def queries():
+        drill = actions.declare(manager, [firm.a], drill=True)
+        with CaptureQueriesContext(connection) as made:
+            actions.restore(manager, drill)
+        return len(made)
+
+    few = queries()
+    service("Mail", firm.a, firm.b), service("Chat", firm.a, firm.b)
+    assert queries() <= few
 
 
 def test_a_drill_gives_the_same_checklist_and_changes_nothing(firm, pages):
@@ -207,7 +251,7 @@ def test_runbooks_are_whole_files_in_which_users_text_stays_text(firm, api):
     Service.objects.filter(name="Db").update(name=attack, instructions=attack)
     scenario(attack, 5, firm.a)
     plan, incident = run("contingency").plan, actions.declare(None, [firm.a], title=attack, description=attack)
-    Site.objects.filter(name="B").update(name="Renamed")
+    Site.objects.filter(name="B").update(setup_cost=1)
     of_plan = api.get(f"/api/v1/plans/{plan.pk}/runbook/", {"scenario": attack}, HTTP_ACCEPT="text/html")
     for file in (of_plan, api.get(f"/api/v1/incidents/{incident.pk}/runbook/")):
         assert file["Content-Disposition"].startswith('attachment; filename="runbook-')
@@ -227,18 +271,20 @@ def test_whatever_happens_the_checklist_leads_to_a_sound_state_and_home_again(db
         home = places[number % 3]
         others = draw.sample([place for place in places if place != home], 2)
         made.append(service(f"s{number}", home, *others, depends_on=draw.sample(made, min(2, number))))
+    firsts = {row: list(row.depends_on.all()) for row in made}
     incident = actions.declare(None, [places[0]])
     for _turn in range(8):
         tick(incident, draw.randint(0, 6))
         place = draw.choice(places)
         (actions.restore if place in incident.down.all() else actions.extend)(None, incident, sites=[place])
 
-        down, steps = set(incident.down.all()), list(incident.steps.exclude(status="dropped"))
+        down = set(incident.down.all())
+        steps = list(incident.steps.exclude(status="dropped").select_related("service", "site"))
         travels = {step.service: step for step in steps if step.to_do and step.kind in step.TRAVELS}
         stranded = {step.service for step in steps if step.kind == "stranded"}
         ends = {
             row: travels[row].site if row in travels else row.moved_to or row.current_site
-            for row in Service.objects.all()
+            for row in Service.objects.select_related("moved_to", "current_site").prefetch_related("sites")
             if row not in stranded
         }
         assert down.isdisjoint(ends.values())
@@ -246,7 +292,7 @@ def test_whatever_happens_the_checklist_leads_to_a_sound_state_and_home_again(db
         assert all(end in row.sites.all() for row, end in ends.items())
         assert set(ends.values()) <= {*places[:3], *(step.site for step in steps if step.kind == "activate")}
         for row, step in travels.items():
-            assert all(travels[first].ends_at <= step.starts_at for first in row.depends_on.all() if first in travels)
+            assert all(travels[first].ends_at <= step.starts_at for first in firsts[row] if first in travels)
     if incident.down.exists():
         actions.restore(None, incident)
     tick(incident)
