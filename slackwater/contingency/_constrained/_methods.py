@@ -76,37 +76,41 @@ def _solve(problem: ContingencyProblem, budget: Budget, stages: Stages, improve:
         return without_plan("unknown")
 
     record = Record(layout, case.unavoidable(), _first_bound(case))
+    if improve is not None and (not record.safest or layout.excess) and not making.expired():
+        # The dearest plan is often the only quick one that saves every vital service and keeps the cap.
+        effort = Effort(seconds=_FIRST_SHARE * making.remaining())
+        record.offer(builder.answer_well(builder.house(case.rules != CLOSED, effort), effort))
     outcome = _outcome(case, record)
     if improve is None or (seconds := seconds_to_search(budget, began)) <= 0:
         return outcome
-    culprits = _search(builder, record, improve, small, Effort(seconds=seconds), budget.seed)
-    return without_plan("infeasible", over_cap(case, culprits)) if record.impossible else _outcome(case, record)
+    effort = Effort(seconds=seconds)
+    search = Search(builder, record, effort, budget.seed)
+    _try_other_starts(builder, record, effort)
+    search.leave_headroom(layout.opened, effort.part(share=0.8))
+    _search(search, case, record, improve, small, effort)
+    return without_plan("infeasible", over_cap(case, search.culprits)) if record.impossible else _outcome(case, record)
 
 
-def _search(
-    builder: Builder, record: Record, improve: Improve, small: bool, effort: Effort, seed: int
-) -> list[list[int]]:
-    """Improve the record. Returns the scenarios to blame if the cap is impossible."""
-    search = Search(builder, record, effort, seed)
+def _try_other_starts(builder: Builder, record: Record, effort: Effort) -> None:
     for other in ("P+A", "P+P"):
         if not effort.spent():
             record.offer(_second_stage(builder, _first_stage(builder, other, effort), other, effort))
-    if not effort.spent():
-        search.leave_headroom(effort.part(share=0.8))
+
+
+def _search(search: Search, case: Case, record: Record, improve: Improve, small: bool, effort: Effort) -> None:
     # Where only the packing of the scenarios is left, as in an incident, the annealers have nothing to add.
-    alone = small and builder.case.first_stage_given and builder.case.limited.any()
+    alone = small and case.first_stage_given and case.limited.any()
     if alone:
         search.without_annealing(effort.part(np.inf if effort.timed else _PACKING_WORK, 0.97))
     elif small:
         search.without_annealing(effort.part(_BRIEF_WORK, _BRIEF_SHARE))
     if not (alone or record.settled or effort.spent()):
         before = seconds_compiling()
-        compiled(Budget(seed), *compilers_of_search(builder.case))
+        compiled(Budget(seed=0), *compilers_of_search(case))
         effort.postpone(seconds_compiling() - before)
         improve(search, effort.part(share=0.97))
     if not record.impossible:
         search.stay_put(effort.part(_STAYING_WORK))
-    return search.culprits
 
 
 def _first_homes(builder: Builder, stages: Stages, searching: bool, budget: Budget) -> Board | Outcome:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from .._effort import Effort
-from .._model import CLOSED, OPEN, Flags
+from .._model import OPEN, Flags
 from ._building import Builder
 from ._encoding import size_of
 from ._guide import Guide
@@ -30,16 +30,15 @@ class Search:
     def __init__(self, builder: Builder, record: Record, effort: Effort, seed: int) -> None:
         self._builder, self._record, self._whole, self._seed = builder, record, effort, seed
         self._random, self._size = np.random.default_rng(seed), size_of(builder.case)
-        self._first, self._mobile = record.layout, builder.case.home_choices() > 1
+        self._mobile = builder.case.home_choices() > 1
         self.culprits: list[list[int]] = []  # if the cap is impossible
 
-    def leave_headroom(self, effort: Effort) -> None:
+    def leave_headroom(self, opened: Flags, effort: Effort) -> None:
         """Sites filled to the brim have no room for a scenario's moves, which the annealer is slow to mend."""
-        self._open_everything(effort)
         case, last = self._builder.case, None
         if not (case.limited.any() and self._mobile.any()):
             return
-        self._rehouse(self._first.opened, _HEADROOMS[0], effort)  # much the quickest, as it has few sites to choose
+        self._rehouse(opened, _HEADROOMS[0], effort)  # much the quickest, as it has few sites to choose
         for headroom in _HEADROOMS:
             layout = self._rehouse(case.rules == OPEN, headroom, effort)
             if layout is None or (last is not None and layout.rank >= last.rank):
@@ -107,12 +106,6 @@ class Search:
                 record.layout = other
             elif len(group) > 1:
                 groups += np.array_split(group, 2)
-
-    def _open_everything(self, effort: Effort) -> None:
-        """The dearest plan is often the only quick one that saves every vital service and keeps the cap."""
-        if not self._record.safest or self._record.layout.excess:
-            homes = self._builder.house(self._builder.case.rules != CLOSED, effort)
-            self._record.offer(self._builder.answer_well(homes, effort))
 
     def _rehouse(self, opened: Flags, headroom: float, effort: Effort) -> Layout | None:
         if self._record.settled or effort.spent():

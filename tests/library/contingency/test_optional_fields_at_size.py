@@ -96,6 +96,12 @@ def test_the_first_tries_strand_fewer_vital_services_for_less_than_greedy_pays(m
     assert result["objective"] < greedy["objective"]
 
 
+def test_auto_saves_the_vital_services_even_without_time_to_search(monkeypatch):
+    monkeypatch.setattr(_methods, "seconds_to_search", lambda *_: 0)
+    problem = constrained(generated(40, 600, 40), ["capacity", "recovery_time", "loss"])
+    assert check(problem, slackwater.solve(problem)) < check(problem, slackwater.solve(problem, "greedy"))
+
+
 def test_auto_opens_every_site_where_there_is_no_time_to_choose(monkeypatch):
     problem = constrained(generated(60, 600, 20), ["capacity"])
     monkeypatch.setattr(_building, "_STEP", 1.0)
