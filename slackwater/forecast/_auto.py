@@ -6,15 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from .._kind import Budget, Outcome
-from ._days import GLITCH, WEEKS, Days
+from ._days import GLITCH, Days
 from ._errors import burst_factor, carry_over, find_noise, spread_of, tails, tamed
-from ._level import Level, find_level, first_level
+from ._history import relevant
+from ._level import Level, find_level
 from ._momentum import with_momentum
 from ._outlook import Floats, Outlook, Whole, nothing, quantile
 from ._problem import ForecastProblem
 from ._shape import Shape, days_of_old_shape, find_shape, rough_shape
+from ._weekdays import first_level, without_odd_days
 
-_NEGLIGIBLE = 1e-100
+_HIGHEST = 3.0  # times the highest value on record: the factors of an erratic history can multiply to any height
 _UNKNOWN_SHAPE = 0.5  # the relative error of taking a part of a day for the whole: a judgement
 
 
@@ -26,24 +28,15 @@ class _Fit(NamedTuple):
 
 def auto(problem: ForecastProblem, budget: Budget) -> Outcome:
     day = problem.slots_per_day
-    history, gap = _recent(problem.history, WEEKS * 7 * day)
-    history[history < _NEGLIGIBLE] = 0.0
+    history, gap = relevant(problem.history, day)
     if not np.nansum(history) > 0:
         return nothing(problem.horizon).outcome()
     if 2 * len(history) < day:
         return _without_shape(history, problem.horizon).outcome()
-    fit = _fit(days := Days.of(history, day))
+    days, fit = _fit(Days.of(history, day))
     if old := days_of_old_shape(days, fit.ordinary, fit.shape.past):
-        fit = _fit(days := Days.of(history[old * day - days.now :], day))
+        days, fit = _fit(Days.of(history[old * day - days.now :], day))
     return _outlook(days, fit, gap + np.arange(problem.horizon)).outcome()
-
-
-def _recent(history: list[float | None], most: int) -> tuple[Floats, int]:
-    """The last slots from one value on record to another, and how many are missing after them."""
-    gap = next((count for count, value in enumerate(reversed(history)) if value is not None), len(history))
-    end = len(history) - gap
-    values = np.array(history[max(0, end - most) : end], dtype=np.float64)
-    return (values[np.isnan(values).argmin() :] if end else values), gap
 
 
 def _without_shape(history: Floats, horizon: int) -> Outlook:
@@ -56,14 +49,15 @@ def _without_shape(history: Floats, horizon: int) -> Outlook:
     return Outlook(mean, low, high, spread)
 
 
-def _fit(days: Days) -> _Fit:
-    trend = first_level(days, rough_shape(days, np.ones(len(days.values))))
-    level = find_level(days, days.values, rough_shape(days, trend))
+def _fit(days: Days) -> tuple[Days, _Fit]:
+    first = first_level(days, rough_shape(days, np.ones(len(days.values))))
+    days = without_odd_days(days, rough_shape(days, first), first)
+    level = find_level(days, days.values, rough_shape(days, first))
     rough = rough_shape(days, level.past)
     shape = find_shape(days, tamed(days, rough * level.past[:, None]), level.past)
     level = find_level(days, days.values, (shape.past + rough) / 2)
     ordinary = tamed(days, shape.past * level.past[:, None])
-    return _Fit(level, find_shape(days, ordinary, level.past), ordinary)
+    return days, _Fit(level, find_shape(days, ordinary, level.past), ordinary)
 
 
 def _outlook(days: Days, fit: _Fit, leads: Whole) -> Outlook:
@@ -71,13 +65,18 @@ def _outlook(days: Days, fit: _Fit, leads: Whole) -> Outlook:
     day = days.values.shape[1]
     fitted, days_ahead = shape.past * level.past[:, None], (leads + 0.5) / day
     bursts = burst_factor(days, ordinary, level.past)
-    mean = shape.ahead.ravel()[(days.now + leads) % (7 * day)] * level.ahead(days_ahead)
-    mean *= bursts * with_momentum(carry_over(days, ordinary, fitted, leads), days, fitted, leads)
+    pattern = shape.ahead.ravel()[(days.now + leads) % (7 * day)] * bursts
+    pattern *= with_momentum(carry_over(days, ordinary, fitted, leads), days, fitted, leads)
 
     foreseen = shape.past * level.as_foreseen()[:, None] * bursts
     noise = find_noise(days, foreseen)
-    deviation = np.hypot(noise.deviation(mean), mean * level.doubt_after(days_ahead))
-    mean, low, high = (_scaled(mean + reach * deviation, days.scale) for reach in (0, *tails(days, foreseen, noise)))
+
+    def edge(height: Floats, reach: float) -> Floats:
+        middle = np.minimum(pattern * height, _HIGHEST)
+        deviation = np.hypot(noise.deviation(middle), middle * level.doubt_after(days_ahead))
+        return _scaled(middle + reach * deviation, days.scale)
+
+    mean, low, high = map(edge, level.ahead(days_ahead), (0, *tails(days, foreseen, noise)))
     return Outlook(mean, low, high, math.hypot(spread_of(days, ordinary, fitted), level.doubt))
 
 

@@ -4,11 +4,14 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ._outlook import Floats, ratio
+from ._outlook import Floats, quantile, ratio
 
 WEEKS = 12
 GLITCH = 5  # times the highest daily peak that recurs
+_SPIKE = 4  # times the slots beside it, and the usual value at that time of day
+_RARE_SPIKES, _COMMON_SPIKES = 0.01, 0.025  # shares of the slots: not demand at all, and demand in full
 
 
 @dataclass(frozen=True)
@@ -31,8 +34,9 @@ class Days:
         table[now - len(history) : now] = history
         seen = ~np.isnan(table).reshape(rows, day)
         values = _without_glitches(np.nan_to_num(table).reshape(rows, day))
-        scale = float(values.max())
         unit = min(1.0, float(values[values > 0].min()))
+        values = _without_lone_spikes(values, seen, unit)
+        scale = float(values.max())
         return cls(values / scale, seen.astype(np.float64), now, scale, max(unit / scale, 1e-9))
 
     @property
@@ -56,7 +60,8 @@ def _quietest(history: Floats, day: int) -> int:
     """The slots from the end of the history to the next quietest time of day."""
     phase = np.arange(-len(history), 0) % day
     seen = ~np.isnan(history)
-    totals = np.bincount(phase[seen], np.sqrt(history[seen]), day).astype(np.float64)
+    heights = np.sqrt(np.minimum(history[seen], quantile(history[history > 0], 0.9)))
+    totals = np.bincount(phase[seen], heights, day).astype(np.float64)
     counts = np.bincount(phase[seen], minlength=day).astype(np.float64)
     return int(ratio(smoothed(totals, day // 6), smoothed(counts, day // 6), np.inf).argmin())
 
@@ -65,3 +70,22 @@ def _without_glitches(values: Floats) -> Floats:
     peaks = np.sort(values.max(axis=1))[::-1]
     recurring = peaks[1 if len(values) < 28 else 2]
     return np.minimum(values, GLITCH * recurring) if recurring > 0 else values
+
+
+def _without_lone_spikes(values: Floats, seen: NDArray[np.bool_], unit: float) -> Floats:
+    """Real bursts last a while, recur at their time, or are common. A rare single slot is a fault of the record."""
+    rows, day = values.shape
+    # Where most slots are empty, single slots are all the demand that there is.
+    if day < 12 or (values > 0).sum() < 0.2 * seen.sum():
+        return values
+    usual = np.sort(np.where(seen, values, np.inf), axis=0)[seen.sum(axis=0) // 2, np.arange(day)]
+    before, after = np.roll(values, 1), np.roll(values, -1)
+    beside = np.maximum(before, after)
+    near = np.maximum(beside, values).reshape(-1, 7, day)
+    recurring = np.tile(np.sort(near, axis=0)[-1 - max(1, len(near) // 4)], (rows // 7, 1)) if rows > 7 else 0.0
+    lone = (values > _SPIKE * np.maximum(beside, usual) + 5 * unit) & (values > 2 * recurring)
+    kept = np.interp(lone.sum() / seen.sum(), (_RARE_SPIKES, _COMMON_SPIKES), (0.0, 1.0))
+    values = values.copy()
+    ordinary = np.median([before[lone], after[lone], np.broadcast_to(usual, lone.shape)[lone]], axis=0)
+    values[lone] = kept * values[lone] + (1 - kept) * ordinary
+    return values

@@ -34,7 +34,7 @@ def find_noise(days: Days, fitted: Floats) -> Noise:
         for part in (~busy if not busy.all() else busy, busy)
     )
     relative = min(max((high_index - low_index) / max(high - low, 1e-9), 0.0), high_index / high)
-    return Noise(high_index - relative * high, relative)
+    return Noise(max(high_index - relative * high, 0.0), relative)
 
 
 def tamed(days: Days, fitted: Floats) -> Floats:

@@ -42,7 +42,7 @@ def days_of_old_shape(days: Days, ordinary: Floats, fitted: Floats) -> int:
     edges = np.arange(0, day, max(1, day // 24))
     actual, expected = (np.add.reduceat(table * days.seen, edges, axis=1) for table in (ordinary, fitted))
     totals = actual.sum(axis=1, keepdims=True)
-    telling = np.flatnonzero((totals[:, 0] > 0) & (days.seen.mean(axis=1) > 0.5))
+    telling = np.flatnonzero((totals[:, 0] > 0) & days.values.any(axis=1) & (days.seen.mean(axis=1) > 0.5))
     if len(telling) < 2 * _SETTLED or len(edges) < 2:
         return 0
     usual = ratio(expected, expected.sum(axis=1, keepdims=True), 0.0)

@@ -34,10 +34,54 @@ def test_a_level_that_has_held_for_a_week_is_followed(factor, days):
     assert abs(solve(counts(mean))["mean"] - 100 * factor * rhythm(1)).mean() < 4 * max(factor, 1)
 
 
-def test_a_service_that_began_a_week_ago_is_not_averaged_with_its_zeros():
+@pytest.mark.parametrize("days", [7, 10, 16])
+def test_a_service_that_has_just_begun_is_not_averaged_with_its_zeros(days):
     mean = 100 * rhythm(8)
-    mean[:-WEEK] = 0
+    mean[: -days * DAY] = 0
     assert miss(solve(counts(mean)), 100 * rhythm(1)) < 0.1
+
+
+@pytest.mark.parametrize("days", [7, 8, 20])
+def test_a_service_that_has_ended_stays_at_zero(days):
+    mean = 100 * rhythm(6)
+    mean[-days * DAY :] = 0
+    assert not solve(counts(mean))["mean"].any()
+
+
+@pytest.mark.parametrize("factor", [0.5, 2])
+def test_a_shift_in_the_second_week_is_not_taken_for_the_weekdays_habit(factor):
+    mean = 100 * rhythm(2)
+    mean[-5 * DAY :] *= factor
+    assert miss(solve(counts(mean)), 100 * factor * rhythm(1)) < 0.1
+
+
+def test_a_shift_is_seen_though_most_of_each_day_is_missing():
+    history = counts(100 * rhythm(6) * np.repeat([1, 1, 1, 1, 1, 2], WEEK))
+    history[np.random.default_rng(0).random(len(history)) < 0.7] = np.nan
+    assert miss(solve(history), 200 * rhythm(1)) < 0.12
+
+
+@pytest.mark.parametrize("factor", [0.5, 2])
+def test_the_interval_holds_both_levels_while_a_shift_is_young(factor):
+    mean = 1000 * rhythm(6)
+    mean[-2 * DAY :] *= factor
+    result = solve(counts(mean))
+    for level in (1000 * rhythm(1), 1000 * factor * rhythm(1)):
+        assert ((result["low"] <= level) & (level <= result["high"]))[3 * DAY :].mean() > 0.8
+
+
+@pytest.mark.parametrize("factor", [0.3, 2])
+@pytest.mark.parametrize("days_ago", [1, 2])
+def test_a_return_to_the_usual_level_is_believed_at_once(factor, days_ago):
+    mean = 100 * rhythm(6)
+    mean[-WEEK - days_ago * DAY : -days_ago * DAY] *= factor
+    assert miss(solve(counts(mean)), 100 * rhythm(1)) < 0.07
+
+
+def test_the_weeks_before_a_long_gap_still_give_the_shape():
+    history = counts(100 * rhythm(20))
+    history[4 * WEEK : -2 * DAY] = np.nan
+    assert miss(solve(history), 100 * rhythm(1)) < 0.04
 
 
 @pytest.mark.parametrize("factor", [0, 4])
@@ -48,12 +92,33 @@ def test_one_odd_day_does_not_come_again(factor, days_ago):
     assert miss(solve(counts(mean)), 100 * rhythm(1)) < 0.04
 
 
+@pytest.mark.parametrize("factor", [0, 5])
+@pytest.mark.parametrize("day", [1, 24])
+def test_of_two_weeks_the_odd_day_is_not_learned(factor, day):
+    mean = 100 * rhythm(2, day)
+    mean[9 * day : 10 * day] *= factor
+    assert miss(solve(counts(mean), day, 7 * day), 100 * rhythm(1, day)) < 0.1
+
+
 @pytest.mark.parametrize("weeks", [1, 2, 6])
 @pytest.mark.parametrize("place", [-1, -60])
 def test_a_glitch_is_ignored(weeks, place):
     history = counts(100 * rhythm(weeks))
     history[place] = 1e12
     assert miss(solve(history), 100 * rhythm(1)) < 0.12
+
+
+@pytest.mark.parametrize("days", [10, 14, 35])
+def test_rare_lone_spikes_are_not_demand(days):
+    history = counts(100 * rhythm(5))[-days * DAY :]
+    clean = solve(history)["mean"]
+    history[15 :: 5 * DAY + 7] *= 50
+    assert miss(solve(history), clean) < 0.04
+
+
+def test_rare_batches_are_demand_where_there_is_no_other():
+    history = 100.0 * (np.random.default_rng(0).random(12 * WEEK) < 0.007)
+    assert solve(history)["mean"].mean() > 0.25 * history.mean()
 
 
 def test_a_spike_that_recurs_is_kept():

@@ -7,6 +7,8 @@ from hypothesis import strategies as st
 
 import slackwater
 from slackwater import ProblemError
+from slackwater.forecast._days import Days
+from slackwater.forecast._errors import find_noise
 from tests.library.forecast.series import counts, rhythm, solve
 
 VALUES = st.none() | st.sampled_from([0, 0, 1, 3, 1e15, 5e-324]) | st.floats(0, 1e15)
@@ -25,7 +27,7 @@ def test_any_history_gives_finite_ordered_values(method, runs, day, horizon):
     json.dumps(result, allow_nan=False)
     assert len(result["mean"]) == horizon
     assert all(0 <= a <= b <= c for a, b, c in zip(result["low"], result["mean"], result["high"], strict=True))
-    assert max(result["mean"], default=0) <= 10 * max(filter(None, history), default=0)
+    assert max(result["mean"], default=0) <= 3.001 * max(filter(None, history), default=0)
 
 
 @pytest.mark.parametrize("method", ["auto", "last_week"])
@@ -34,6 +36,13 @@ def test_any_history_gives_finite_ordered_values(method, runs, day, horizon):
 )
 def test_next_to_no_history_gives_a_flat_forecast(method, history, mean):
     assert set(solve(history, method=method)["mean"]) == {mean}
+
+
+def test_rounding_never_makes_a_variance_negative():
+    for seed in range(200):
+        mean = np.random.default_rng(seed).uniform(0, 1, (7, 24))
+        days = Days(mean + mean**3 * 0.1, np.ones_like(mean), mean.size, 1.0, 1e-3)
+        assert find_noise(days, mean).deviation(np.array([1e-20])) > 0
 
 
 @pytest.mark.parametrize("scale", [1e-60, 1e-3, 1e12])
