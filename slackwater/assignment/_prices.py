@@ -1,7 +1,7 @@
 """What `auto` pays for a breach, and for leaving the desk less able to serve the tickets still to come.
 
 Money is counted in mean penalties and time in mean efforts, so the weights hold in any currency and for any pace of
-work. They were chosen by replaying generated streams.
+work. They were chosen by replaying generated streams and the arrivals of a real incident log.
 """
 
 from dataclasses import dataclass
@@ -17,14 +17,15 @@ _FUTURE_BREACH_RATE, _FUTURE_SPREAD = 0.5, 0.7
 _ANY_BREACH = 0.3
 _EFFORT = 0.2
 _EXPERTISE = 0.1
-_WAITING = 0.015
+# A queued ticket keeps its agent, so a long queue is a risk even while all of it is in time.
+_WAITING = 0.04
 _TARDINESS = 0.005
 # A ticket without slack is charged this part of a breach. Slack is ample at one effort plus the time to its finish.
 _NO_SLACK = 0.08
 # With no tickets to come the weights above only break ties: they shrink to this fraction of the smallest penalty.
 _TIE_BREAK = 0.02
 # One break counts as waiting for at most this many efforts, so that it never outweighs a breach.
-_LONGEST_BREAK = 8
+_LONGEST_BREAK = 4
 
 
 @dataclass(frozen=True)

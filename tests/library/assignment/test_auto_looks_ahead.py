@@ -24,6 +24,13 @@ def test_it_does_not_spend_an_allowance_just_to_get_an_expert():
     assert solve(problem)["queues"]["novice"] == ["a"]
 
 
+def test_it_does_not_pile_work_on_an_expert_while_a_colleague_idles():
+    # Nothing is at risk yet, but a queued ticket cannot move when urgent ones arrive.
+    tickets, agents = [ticket(f"t{n}", 100) for n in range(10)], [agent("novice", 0), agent("expert", 1)]
+    queues = solve(desk(tickets, agents=agents, slas=[sla(expected=100)]))["queues"]
+    assert 2 <= len(queues["novice"]) < len(queues["expert"])
+
+
 def test_overdue_tickets_are_shared_out_and_served_longest_overdue_first():
     tickets = [ticket(f"t{n}", due=-n, arrived=-n - 8) for n in range(12)]
     queues = solve(desk(tickets, agents=[agent("ann"), agent("bob")], slas=[sla(expected=50)]))["queues"]
