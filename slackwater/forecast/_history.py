@@ -7,6 +7,7 @@ from ._outlook import Floats
 
 _NEGLIGIBLE = 1e-100
 _FEW_WEEKS = 3
+_BUSY_SLOTS = 20  # with fewer, some busy days in a row may be a chance cluster
 _NO_ACCIDENT = 1e-3  # a run of empty days that is less likely than this
 
 
@@ -35,7 +36,7 @@ def _beginning(values: Floats, day: int) -> int:
     """Where the service began, if it had been silent for weeks; or where it ended. Such zeros are not its shape."""
     age = np.arange(len(values))[::-1] // day
     recorded, active = np.unique(age[~np.isnan(values)]), np.unique(age[values > 0])
-    if len(active) < 2:
+    if len(active) < (2 if (values > 0).sum() >= _BUSY_SLOTS else 7):
         return 0
     after, before = int((recorded < active[0]).sum()), int((recorded > active[-1]).sum())
     between = len(recorded) - after - before

@@ -48,6 +48,11 @@ def test_a_service_that_has_ended_stays_at_zero(days):
     assert not solve(counts(mean))["mean"].any()
 
 
+@pytest.mark.parametrize("days_ago", [0, 10])
+def test_a_few_arrivals_together_are_neither_a_beginning_nor_an_end(days_ago):
+    assert 0.01 < solve([0] * 30 + [1, 1] + [0] * days_ago, 1, 14)["mean"].mean() < 0.3
+
+
 @pytest.mark.parametrize("factor", [0.5, 2])
 def test_a_shift_in_the_second_week_is_not_taken_for_the_weekdays_habit(factor):
     mean = 100 * rhythm(2)
