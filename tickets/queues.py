@@ -81,9 +81,9 @@ def _why_here(ticket: Ticket, soonest: Ticket | None) -> str:
 
 def _rank(ticket: Ticket, soonest: Ticket | None) -> str:
     if soonest is None:
-        return _("No ticket that will be in time waits behind it.")
+        return _("The last of those that will be in time.")
     if ticket.due_at <= soonest.due_at:
-        return _("The first due of those that will be in time.")
+        return _("Its turn by due time.")
     if soonest.at_risk:
         return _("Ahead of %s, which is due sooner but is not expected to be in time.") % soonest.number
     return _("Ahead of %s, which is due sooner but will still be in time.") % soonest.number

@@ -29,8 +29,9 @@ def book_work(agent: Agent | None) -> None:
     Ticket.objects.bulk_update(tickets, ["worked_minutes", "worked_since"])
 
 
-def change_hands(ticket: Ticket, agent: Agent | None) -> None:
+def change_hands(ticket: Ticket, agent: Agent | None, *, by_hand: bool = False) -> None:
     """Work that was begun by one agent and is finished by another says nothing of either's speed."""
     if ticket.worked_minutes or ticket.worked_since:
         ticket.work_timed = False
     ticket.agent, ticket.overtaken, ticket.worked_since = agent, 0, None
+    ticket.assigned_by_hand = by_hand and agent is not None

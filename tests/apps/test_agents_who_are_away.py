@@ -81,6 +81,27 @@ def test_an_agent_who_has_gone_home_keeps_only_what_can_wait(desk, clock):
     assert places() == places() == ["Ann", "Owl"]
 
 
+@pytest.fixture
+def evening(desk, clock):
+    """Ann has gone home, and Owl is at work."""
+    Agent.objects.update(shifts=hours("09:00-17:00"))
+    Agent.objects.filter(pk=agent("Owl", mail=0).pk).update(shifts=hours("17:00-23:00"))
+    clock.set("2027-02-01T17:01")
+
+
+def test_a_ticket_that_a_person_gave_to_someone_off_shift_stays_with_them(desk, evening):
+    work.assign(None, ticket(desk.mail, priority=1), agent=desk.ann)
+    assert places() == ["Ann"]
+
+
+def test_a_ticket_leaves_an_agent_who_has_gone_home_only_for_a_queue_with_room(desk, evening):
+    Agent.objects.update(max_queue=1)
+    for _ in range(3):
+        ticket(desk.mail, agent=desk.ann, priority=1)
+    ticket(desk.mail, priority=1)
+    assert places() == places() == ["Owl", "Ann", "Ann", "full"]
+
+
 def test_a_full_queue_takes_no_more_until_a_ticket_is_started(desk):
     Agent.objects.update(max_queue=1)
     ticket(desk.mail), (urgent := ticket(desk.mail, priority=1))
@@ -95,6 +116,14 @@ def test_a_ticket_that_was_handed_back_does_not_return(desk):
     assert (places(), unwanted.responded_at, unwanted.comments.get().text) == ([cy.name], None, "Not my field")
     work.hand_back(None, unwanted)
     assert places() == ["handed_back"]
+
+
+def test_nor_is_it_planned_for_them_when_its_next_agent_is_about_to_leave_for_months(desk):
+    work.hand_back(None, unwanted := ticket(desk.mail, agent=desk.ann))
+    work.assign(None, unwanted, agent=(cy := agent("Cy", mail=0)))
+    absence(cy, "2027-02-01T09:10", "2027-08-01T00:00")
+    assert not any("left to the next run" in warning for warning in run("tickets").warnings)
+    assert Ticket.objects.get().agent != desk.ann
 
 
 def test_a_ticket_cannot_be_given_to_someone_who_is_away(desk, api):

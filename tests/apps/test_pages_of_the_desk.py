@@ -154,3 +154,13 @@ def test_a_ticket_shows_the_changes_just_before_it_to_its_items_and_what_they_de
     client.force_login(desk.ann.user)
     page = client.get(hit.get_absolute_url()).text
     assert (own.number in page, own.get_absolute_url() in page) == (True, False)
+
+
+def test_all_the_tickets_in_trouble_can_be_listed_from_the_service_levels(desk, pages):
+    late, vague = ticket(desk.mail, priority=1, opened_at=at("2027-02-01T06:00")), ticket(None)
+    ticket(desk.mail)
+    run("tickets")
+    link = f"?sla={desk.urgent.pk}&amp;trouble=resolution"
+    assert link in pages.get("/admin/tickets/sla/overview/").text
+    for query, listed in ((link.replace("&amp;", "&"), [late]), ("?trouble=unassignable", [vague])):
+        assert list(pages.get(f"/admin/tickets/ticket/{query}").context["cl"].result_list) == listed

@@ -6,6 +6,7 @@ import pytest
 from django.db import connection
 from django.db.models import QuerySet
 
+import slackwater
 from core import tasks
 from core.actions.base import Action
 from core.actions.runs import request_run
@@ -16,9 +17,9 @@ from core.runs import execution
 from tests.apps import making
 from tests.apps.making import agent, run, side_by_side, ticket
 from tests.apps.making.desks import absence
-from tickets.actions import queues, replanning, work
+from tickets.actions import edits, queues, replanning, work
 from tickets.actions.replanning import keep_planned
-from tickets.models import Agent, Replan, Ticket
+from tickets.models import SLA, Agent, Replan, Ticket
 from tickets.planning.queues import QueueSnapshot
 
 pytestmark = pytest.mark.django_db
@@ -116,6 +117,39 @@ def test_a_failing_plan_is_tried_again_only_after_a_rest(desk, monkeypatch, cloc
         assert catch_up() == 1
     clock.now += replanning.AFTER_A_FAILURE + timedelta(seconds=1)
     assert (catch_up(), Run.objects.first().status) == (1, "succeeded")
+
+
+def test_no_search_keeps_new_tickets_waiting_for_long(desk, monkeypatch):
+    ticket(desk.mail)
+    solve, limits = slackwater.solve, []
+
+    def at_once(problem, method="auto", time_limit=None, seed=0):
+        limits.append(time_limit)
+        return solve(problem, method)
+
+    monkeypatch.setattr(slackwater, "solve", at_once)
+    assert ("limited to 10 seconds" in run("tickets", time_limit=600).warnings[0], limits[-1]) == (True, 10)
+
+
+@with_real_transactions
+@pytest.mark.parametrize("locking", [True, False], ids=["locked", "control"])
+def test_a_ticket_that_arrives_while_its_sla_is_edited_gets_the_new_target(monkeypatch, locking):
+    desk, api = making.desk(), making.api_client(making.user("service manager"))
+    new = {"title": "Help", "customer": desk.customer.pk, "priority": 1}
+    arrival = threading.Thread(target=side_by_side, args=[lambda: api.post("/api/v1/tickets/", new)])
+
+    def arrive_before_the_commit(row):
+        arrival.start()
+        arrival.join(0.5 if locking else 30)
+
+    monkeypatch.setattr(tasks, "send", lambda run_id: None)
+    monkeypatch.setattr(edits, "_edited", arrive_before_the_commit)
+    if not locking:
+        monkeypatch.setattr(Ticket, "edit_locks", ())
+    api.patch(f"/api/v1/slas/{desk.urgent.pk}/", {"target_minutes": 30})
+    arrival.join()
+    made = Ticket.objects.get()
+    assert (made.due_at - made.opened_at == SLA.objects.get(priority=1).target) == locking
 
 
 @with_real_transactions

@@ -163,3 +163,54 @@ def test_in_the_export_users_text_stays_text_and_numbers_stay_numbers(desk, api,
     assert set(Ticket.objects.values_list("title", flat=True)) == set(titles)
     assert pages.get(f"/admin/tickets/statement/{month(1).pk}/csv/").content == response.content
     assert api.get(f"/api/v1/statements/{month(1).pk}/lines/").json()[0]["penalty"] == 3000
+
+
+def imported(*rows):
+    """Each is a number and the day on which an urgent ticket took two hours."""
+    lines = "".join(f"{number},Acme,1,{day} 09:00,{day} 11:00\n" for number, day in rows)
+    return load("tickets", f"id,company,priority,opened,resolved\n{lines}")
+
+
+def penalties():
+    return [statements.total(statements.lines_of(one)) for one in Statement.objects.order_by("month")]
+
+
+def test_imported_history_follows_later_contracts_only_when_it_is_restated(desk, api, client, manager, clock):
+    clock.set("2027-03-10T00:00")
+    client.force_login(manager)
+    imported(("A", "2027-01-05"), ("B", "2027-02-05"), ("C", "2027-03-05"))
+    assert "Restate imported history" in said(imported(("D", "2027-02-06")))
+    api.patch(f"/api/v1/slas/{desk.urgent.pk}/", {"target_minutes": 120})
+    assert penalties() == [500, 500, 500]
+    assert api.post(f"/api/v1/statements/{month(2).pk}/restate/").json()["penalty"] == 0
+    assert (penalties(), figures(2)[0], month(3).closed) == ([500, 0, 0], 2, False)
+    assert Event.objects.get(name="statement.restated").details == {"penalty_before": 500}
+    client.post(f"/admin/tickets/statement/{month(2).pk}/act/restate/", {"earlier": "on"})
+    assert (penalties(), month(1).closed, statements.breaches_of(month(1))) == ([0, 0, 0], True, [])
+
+
+def test_a_final_month_with_tickets_that_were_made_here_is_never_restated(january, desk, api, clock):
+    imported(("A", "2027-01-05"), ("B", "2026-12-05"))
+    clock.set("2027-02-02T00:00")
+    api.patch(f"/api/v1/slas/{desk.urgent.pk}/", {"target_minutes": 120})
+    before = export.download(month(1)).content
+    assert api.post(f"/api/v1/statements/{month(1).pk}/restate/").status_code == 409
+    assert api.post(f"/api/v1/statements/{Statement.objects.last().pk}/restate/").json()["penalty"] == 0
+    assert (export.download(month(1)).content, Ticket.objects.get(number="A").resolution.late) == (before, True)
+
+
+def test_a_provisional_statement_follows_its_customers_name_and_zone(january, desk, api):
+    close_ended_months()
+    west = Calendar.objects.create(name="West", time_zone="America/Lima", monday="09:00-17:00")
+    api.patch(f"/api/v1/slas/{desk.urgent.pk}/", {"calendar": west.pk})
+    assert (month(1).time_zone, month(1).ends_at) == ("America/Lima", at("2027-02-01T05:00"))
+    api.patch(f"/api/v1/customers/{desk.customer.pk}/", {"name": "Apex"})
+    close_ended_months()
+    assert month(1).customer_name == "Apex"
+
+
+def test_a_target_is_shown_to_the_minute(january, pages):
+    SLA.objects.update(target_minutes=1350)
+    close_ended_months()
+    for path in ("/admin/tickets/sla/", month(1).get_absolute_url()):
+        assert "22 h 30 min" in pages.get(path).text

@@ -1,13 +1,15 @@
 from datetime import timedelta
 from functools import partial
+from importlib import import_module
 
 import pytest
+from django.apps import apps
 
 from core.models import Calendar
 from core.models.calendars import DAYS
 from tests.apps.making import at, ticket
 from tickets.actions import work
-from tickets.models import SLA
+from tickets.models import SLA, Ticket
 
 pytestmark = pytest.mark.django_db
 
@@ -164,3 +166,20 @@ def test_a_target_that_its_calendar_can_never_reach_is_refused(desk, api):
     hardly_open = Calendar.objects.create(name="Brief", monday="09:00-09:01")
     response = api.patch(f"/api/v1/slas/{desk.urgent.pk}/", {"calendar": hardly_open.pk, "target_minutes": 527_040})
     assert (response.status_code, SLA.objects.get(priority=1).calendar) == (409, None)
+
+
+def test_an_upgrade_holds_no_response_against_a_ticket_that_was_taken_up_elsewhere(desk, api):
+    ticket(desk.mail, agent=desk.ann, status="started", started_at=at("2027-02-01T08:59:30"), priority=1)
+    ticket(desk.mail, agent=desk.ann, source="import", priority=1), ticket(desk.mail, source="import", priority=1)
+    import_module("tickets.migrations.0005_carry_over_the_desk").carry_over(apps, None)
+    api.patch(f"/api/v1/slas/{desk.urgent.pk}/", {"response_minutes": 5})
+    started, elsewhere, new = Ticket.objects.order_by("id")
+    assert (started.responded_at, started.worked_since) == (started.started_at, started.started_at)
+    assert (elsewhere.response, new.response.met_at) == (None, None)
+
+
+def test_emptying_the_time_of_opening_does_not_start_the_clocks_again(desk, pages):
+    late = ticket(desk.mail, priority=1, opened_at=at("2027-02-01T06:00"))
+    form = {"title": "Help", "number": late.number, "customer": desk.customer.pk, "priority": 1}
+    assert "Its clocks count from this moment" in pages.post(late.get_absolute_url(), form).text
+    assert Ticket.objects.get().resolution.late

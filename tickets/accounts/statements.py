@@ -1,6 +1,6 @@
 """Drawing up a month's statement, and closing it once the month is over."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from datetime import date
 from decimal import Decimal
 
@@ -32,22 +32,24 @@ def breaches_of(statement: Statement) -> list[Breach]:
 
 
 def close_ended_months() -> None:
-    """The chore. It takes the lock only for customers whose latest statement is missing or has run out."""
-    running = Statement.objects.filter(
-        customer=OuterRef("pk"), status=Statement.Status.OPEN, ends_at__gt=timezone.now()
-    )
+    """The chore. It takes the lock only for customers whose latest statement is missing or out of date."""
+    provisional = Statement.objects.filter(customer=OuterRef("pk"), status=Statement.Status.OPEN)
+    running = provisional.filter(customer_name=OuterRef("name"), ends_at__gt=timezone.now())
     live = Customer.objects.filter(Exists(Ticket.objects.filter(customer=OuterRef("pk"))), as_of=None)
     for customer in live.exclude(Exists(running)):
         with transaction.atomic():
             bring_up_to_date(customer)
 
 
-def bring_up_to_date(customer: Customer) -> None:
-    """Close the months that are over, and open the present one. Call it before anything that could alter the past."""
+def bring_up_to_date(customer: Customer, *, keeping: Collection[date] = ()) -> None:
+    """Close the months that are over, and open the present one. Call it before anything that could alter the past.
+
+    The months in `keeping` get a statement even if nothing falls in them.
+    """
     lock(QUEUES)
     for ledger in ledgers(customer):
         stored = {statement.month: statement for statement in customer.statements.all()}
-        months, now = _months(ledger), ledger.customer.now()
+        months, now = sorted({*_months(ledger), *keeping}), ledger.customer.now()
         for month in months:
             statement = stored.get(month) or Statement(customer=customer, month=month)
             if not statement.closed:
@@ -60,12 +62,12 @@ def bring_up_to_date(customer: Customer) -> None:
         customer.statements.filter(status=Statement.Status.OPEN).exclude(month__in=months).delete()
 
 
-def _months(ledger: Ledger) -> list[date]:
+def _months(ledger: Ledger) -> set[date]:
     """Those since its first ticket. Of the time before its SLAs were entered, only those that the history covers."""
     tickets = Ticket.objects.filter(customer=ledger.customer).order_by()
     first_opened = tickets.aggregate(first=Min("opened_at"))["first"]
     if first_opened is None:
-        return []
+        return set()
     present = ledger.month_at(ledger.customer.now())
     resolved = tickets.exclude(resolved_at=None).annotate(month=TruncMonth("resolved_at", tzinfo=ledger.zone))
     months = {present, *(start.date() for start in resolved.values_list("month", flat=True).distinct())}
@@ -74,7 +76,7 @@ def _months(ledger: Ledger) -> list[date]:
     while month < present:
         months.add(month)
         month = months_after(month, 1)
-    return sorted(month for month in months if month <= present)
+    return {month for month in months if month <= present}
 
 
 def _close(ledger: Ledger, statement: Statement) -> None:

@@ -11,20 +11,15 @@ from core.events import emit
 from core.locking import lock
 from core.models import Calendar, Customer, User
 from tickets.accounts.statements import bring_up_to_date
-from tickets.models import QUEUES, SLA, Absence, Agent, Category, Skill, Ticket
+from tickets.models import QUEUES, SLA, TERMS, Absence, Agent, Category, Skill, Ticket
 
 from .replanning import outdate
 
 
 def before_terms_change(instance: SLA | Calendar, **_signal: Any) -> None:
     """A month that has ended is closed on the terms that it had, even if the chore has not yet come round."""
-    if isinstance(instance, SLA):
-        customers = Customer.objects.filter(pk=instance.customer_id)
-    else:
-        customers = Customer.objects.filter(slas__calendar__in=[instance.pk] if instance.pk else []).distinct()
     with transaction.atomic():
-        for customer in customers:
-            bring_up_to_date(customer)
+        _update_statements(instance)
 
 
 def ticket_saved(actor: Actor, ticket: Ticket, created: bool) -> None:
@@ -33,14 +28,12 @@ def ticket_saved(actor: Actor, ticket: Ticket, created: bool) -> None:
 
 
 def sla_saved(actor: Actor, sla: SLA, created: bool) -> None:
-    _reset_due_times(sla.tickets.all())
-    _edited(sla)
+    _terms_changed(sla, sla.tickets.all())
 
 
 def calendar_saved(actor: Actor, calendar: Calendar, created: bool) -> None:
     if not created:
-        _reset_due_times(Ticket.objects.filter(sla__calendar=calendar))
-        _edited(calendar)
+        _terms_changed(calendar, Ticket.objects.filter(sla__calendar=calendar))
 
 
 def skill_saved(actor: Actor, skill: Skill, created: bool) -> None:
@@ -77,7 +70,18 @@ def _edited(row: object) -> None:
     outdate(_("%s was edited.") % row)
 
 
-def _reset_due_times(tickets: QuerySet[Ticket]) -> None:
-    lock(QUEUES)
+def _terms_changed(terms: SLA | Calendar, tickets: QuerySet[Ticket]) -> None:
+    lock(QUEUES, TERMS)
     for ticket in tickets.filter(status__in=Ticket.OPEN).order_by("id").select_for_update(of=["self"], no_key=True):
         ticket.save()
+    _update_statements(terms)  # the present month may now be cut in another zone
+    _edited(terms)
+
+
+def _update_statements(terms: SLA | Calendar) -> None:
+    if isinstance(terms, SLA):
+        customers = Customer.objects.filter(pk=terms.customer_id)
+    else:
+        customers = Customer.objects.filter(slas__calendar__in=[terms.pk] if terms.pk else []).distinct()
+    for customer in customers:
+        bring_up_to_date(customer)

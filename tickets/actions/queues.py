@@ -16,7 +16,7 @@ from tickets.models.work import PLANNED
 
 Status = Ticket.Status
 
-_WRITTEN = ("status", "agent", "overtaken", "worked_since", "work_timed", *PLANNED)
+_WRITTEN = ("status", "agent", "assigned_by_hand", "overtaken", "worked_since", "work_timed", *PLANNED)
 _SAME_TIME = timedelta(minutes=1)
 
 
@@ -125,8 +125,7 @@ def _set_expected(ticket: Ticket, moment: datetime | None) -> bool:
 
 
 def _write(tickets: list[Ticket]) -> None:
-    # Far quicker than bulk_update, which sends a CASE over all rows for each column.
-    Ticket.objects.bulk_create(tickets, 2000, update_conflicts=True, unique_fields=["id"], update_fields=_WRITTEN)
+    Ticket.write_many(tickets, _WRITTEN)
 
 
 def _terms(ticket: Ticket) -> tuple[object, ...]:

@@ -223,7 +223,7 @@ def _end_pause(ticket: Ticket, now: datetime) -> None:
 
 def _give(ticket: Ticket, agent: Agent | None) -> None:
     _stop_work(ticket)
-    timing.change_hands(ticket, agent)
+    timing.change_hands(ticket, agent, by_hand=True)
     if agent:
         ticket.handed_back_by.remove(agent)
     _move(ticket, Status.PAUSED if ticket.status == Status.PAUSED else Status.QUEUED if agent else Status.NEW)

@@ -16,6 +16,7 @@ from tickets import panels
 from tickets.actions import overrides
 from tickets.models import SLA, Absence, Agent, Category, Skill, Ticket
 from tickets.overview import Overview
+from tickets.templatetags.desk import as_promised
 
 
 class SkillInline(Inline):
@@ -121,10 +122,16 @@ class SLAAdmin(RecordAdmin):
         (_("Penalty"), {"fields": ["allowed_percent", "penalty", "response_penalty", "period"]}),
         SOURCE_FIELDSET,
     ]
-    respond_within = columns.minutes("response_minutes", _("Respond within"))
-    resolve_within = columns.minutes("target_minutes", _("Resolve within"))
     allowed = columns.percent("allowed_percent", _("Breaches allowed"))
     each_beyond = columns.money("penalty", _("Each one beyond"))
+
+    @admin.display(description=_("Respond within"), ordering="response_minutes")
+    def respond_within(self, sla: SLA) -> str | None:
+        return as_promised(sla.response_minutes) if sla.response_minutes else None
+
+    @admin.display(description=_("Resolve within"), ordering="target_minutes")
+    def resolve_within(self, sla: SLA) -> str:
+        return as_promised(sla.target_minutes)
 
     def get_urls(self) -> list[URLPattern]:
         return [

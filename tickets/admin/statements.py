@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from core.admin import columns
 from core.admin.base import ResultAdmin
 from tickets.accounts import export, statements
+from tickets.actions.restating import restate
 from tickets.models import Statement
 
 MOST_BREACHES = 200
@@ -18,7 +19,8 @@ MOST_BREACHES = 200
 
 @admin.register(Statement)
 class StatementAdmin(ResultAdmin):
-    intro = _("Each customer with tickets has one for each month. Once the month is over, it never changes.")
+    intro = _("Each customer with tickets has one for each month. Once the month is over, no edit changes it.")
+    row_actions = [restate]
     overview_template = "tickets/statement.html"
     list_display = ["in_month", "for_customer", "state", "owed"]
     list_display_links = ["in_month", "for_customer"]

@@ -4,17 +4,41 @@ from typing import Any
 
 from django.contrib import admin
 from django.core.exceptions import PermissionDenied
+from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.template.response import TemplateResponse
 from django.urls import URLPattern, path
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
 
 from core.admin import columns
 from core.admin.base import SOURCE_FIELDSET, RecordAdmin
 from tickets import panels
+from tickets.accounts.standing import AT_RISK, LATE, RESPONSE_OVERDUE, open_tickets
 from tickets.actions import work
 from tickets.models import Ticket
 from tickets.queues import with_clocks
 from tickets.recent_changes import changes_before
+
+
+class InTrouble(admin.SimpleListFilter):
+    """The whole of what the manager's page shows the first few of."""
+
+    title = _("trouble")
+    parameter_name = "trouble"
+    kinds = {
+        "resolution": (_("At risk or late"), LATE | AT_RISK),
+        "response": (_("Response overdue"), RESPONSE_OVERDUE),
+        "unassignable": (_("Nobody can take it"), ~Q(why_unassigned="")),
+    }
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, Any]]:
+        return [(name, label) for name, (label, _condition) in self.kinds.items()]
+
+    def queryset(self, request: HttpRequest, tickets: QuerySet[Ticket]) -> QuerySet[Ticket]:
+        if (kind := self.kinds.get(self.value() or "")) is None:
+            return tickets
+        return tickets.filter(pk__in=open_tickets(timezone.now()).filter(kind[1]).values("id"))
 
 
 @admin.register(Ticket)
@@ -48,9 +72,9 @@ class TicketAdmin(RecordAdmin):
     ]
     state = columns.status()
 
-    def get_list_filter(self, request: HttpRequest) -> list[str]:
+    def get_list_filter(self, request: HttpRequest) -> list[Any]:
         everyones = request.user.has_perm("tickets.view_every_ticket")
-        return ["status", "priority", *(["customer", "category"] if everyones else [])]
+        return ["status", InTrouble, "priority", *(["customer", "category"] if everyones else [])]
 
     def get_fieldsets(self, request: HttpRequest, obj: Ticket | None = None) -> list[Any]:
         """For a reader the overview says it all."""

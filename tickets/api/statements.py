@@ -13,6 +13,7 @@ from rest_framework.response import Response
 from core.api.resources import ReadOnlyResource
 from core.api.serializers import serializer_for
 from tickets.accounts import export, statements
+from tickets.actions.restating import restate
 from tickets.models import Breach, Statement, StatementLine
 
 _PART = decorators.action(detail=True, pagination_class=None, filter_backends=[])
@@ -42,6 +43,7 @@ class Statements(ReadOnlyResource):
     serializer_class = serializer_for(Statement)
     filterset_fields = ["customer", "month", "status"]
     newest_first = True
+    row_actions = [restate]
 
     @extend_schema(responses=StatementLineSerializer(many=True))
     @_PART

@@ -40,7 +40,8 @@ def describe_slas(slas: list[SLA]) -> str:
     }
     return _(
         "Default SLAs for %(customers)s, with the penalty for a breach: %(terms)s. "
-        "The clock runs day and night, and %(allowed)d%% of a month’s tickets may miss the target for free."
+        "The clock runs day and night, and %(allowed)d%% of a month’s tickets may miss the target for free. "
+        "Once you have entered the real terms, “Restate imported history” on a statement applies them to the past."
     ) % {
         "customers": wording.listing(dict.fromkeys(f"“{sla.customer}”" for sla in slas)),
         "terms": ", ".join(terms[priority] for priority in sorted(terms)),

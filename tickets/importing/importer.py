@@ -142,7 +142,8 @@ class TicketImporter(Importer):
         ]
         if numbers and not self._as_of:
             message = _("These were resolved in a month whose statement is final, and are not added to it: %s.")
-            self.report.warnings.append(message % wording.listing(numbers))
+            advice = _("If all its tickets were imported, “Restate imported history” on its statement adds them.")
+            self.report.warnings.append(f"{message % wording.listing(numbers)} {advice}")
 
     def _state_defaults(self, new: Sequence[Told]) -> None:
         for message, default, given in (

@@ -19,7 +19,7 @@ _BATCH = 2000
 _WRITTEN = (
     *(name.removesuffix("_id") for name in COLUMNS),
     *("status", "sla", "due_at", "started_at", "resolved_at", "overtaken", "updated_at"),
-    *("response_due_at", "response_timed", "worked_since", "work_timed"),
+    *("response_due_at", "response_timed", "worked_since", "work_timed", "assigned_by_hand"),
     *PLANNED,
 )
 
@@ -59,8 +59,7 @@ def save(drafts: Sequence[Draft], slas: dict[tuple[int, int], SLA], source: str,
     remaining = iter(drafts)
     while batch := list(islice(remaining, _BATCH)):
         tickets = [_ticket(draft, slas, source, tells_responses) for draft in batch]
-        # Far quicker than bulk_update, which sends a CASE over all rows for each column.
-        Ticket.objects.bulk_create(tickets, update_conflicts=True, unique_fields=["id"], update_fields=_WRITTEN)
+        Ticket.write_many(tickets, _WRITTEN)
         moved = [
             (ticket, draft) for ticket, draft in zip(tickets, batch, strict=True) if draft.pauses != draft.stored_pauses
         ]
@@ -85,7 +84,7 @@ def _ticket(draft: Draft, slas: dict[tuple[int, int], SLA], source: str, tells_r
     paused, ticket.resolved_at = draft.facts[STAGE]
     ticket.status = status_of(paused, ticket.resolved_at is not None, ticket.agent_id is not None)
     if draft.afresh or ticket.agent_id != agent_before:
-        ticket.started_at, ticket.overtaken = None, 0
+        ticket.started_at, ticket.overtaken, ticket.assigned_by_hand = None, 0, False
     elif (status_before, ticket.status) == (Status.STARTED, Status.QUEUED):
         ticket.status = Status.STARTED
     if draft.afresh or (ticket.agent_id, ticket.status) != (agent_before, status_before):

@@ -1,4 +1,4 @@
-from .agreements import QUEUES, SLA, Priority, Target
+from .agreements import QUEUES, SLA, TERMS, Priority, Target
 from .people import Absence, Agent, Category, Skill
 from .planning import Outlook, Replan
 from .statements import Breach, Statement, StatementLine
@@ -7,6 +7,7 @@ from .work import Alert, Comment, Pause, Ticket
 __all__ = [
     "QUEUES",
     "SLA",
+    "TERMS",
     "Absence",
     "Agent",
     "Alert",

@@ -16,6 +16,9 @@ from slackwater import calendars
 
 # The lock under which tickets change hands or state, and under which a month is closed.
 QUEUES = "queues"
+# The lock under which due times are worked out from terms that may be changing. Unlike that of the queues it is never
+# held by a plan or an import, so these hold up no new ticket. Take it second.
+TERMS = "terms"
 
 
 class Target(models.TextChoices):

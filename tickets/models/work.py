@@ -1,6 +1,6 @@
 """Tickets and their clocks."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple, Self
 
@@ -16,13 +16,14 @@ from core.models import Customer, Record, Synced, Team, User, fields
 from core.models.base import rule
 from core.models.tracking import track_links, tracked
 
-from .agreements import SLA, Priority, Target
+from .agreements import SLA, TERMS, Priority, Target
 from .people import Agent, Category
 
 Span = tuple[datetime, datetime | None]
 
 # What each plan says of a ticket. It changes too often to be history.
 PLANNED = ("position", "expected_at", "why_unassigned", "advised_agent")
+_BOOKKEEPING = ("overtaken", "assigned_by_hand", "worked_minutes", "worked_since", "work_timed", "response_timed")
 # For each target, the columns that say when it is due and when it was met.
 CLOCK_COLUMNS: dict[str, tuple[str, str]] = {
     Target.RESOLUTION: ("due_at", "resolved_at"),
@@ -38,7 +39,7 @@ class Reading(NamedTuple):
     paused: bool
 
 
-@tracked(exclude=(*PLANNED, "overtaken", "worked_minutes", "worked_since", "work_timed", "response_timed"))
+@tracked(exclude=(*PLANNED, *_BOOKKEEPING))
 class Ticket(Synced):
     class Status(models.TextChoices):
         NEW = "new", _("New")
@@ -56,6 +57,8 @@ class Ticket(Synced):
 
     WAITING = (Status.NEW, Status.QUEUED)
     OPEN = (*WAITING, Status.STARTED, Status.PAUSED)
+
+    edit_locks = (TERMS,)
 
     number = models.CharField(max_length=64, unique=True, blank=True, help_text=_("Left empty, the next free one."))
     title = models.CharField(max_length=300)
@@ -92,6 +95,9 @@ class Ticket(Synced):
     )
     started_at = models.DateTimeField(_("started"), null=True, editable=False)
     resolved_at = models.DateTimeField(_("resolved"), null=True, editable=False)
+    assigned_by_hand = models.BooleanField(
+        default=False, editable=False, help_text=_("A person chose its agent, so it waits for their next shift.")
+    )
     handed_back_by = models.ManyToManyField(
         Agent, blank=True, editable=False, related_name="+", help_text=_("No plan gives it to them again.")
     )
@@ -159,6 +165,11 @@ class Ticket(Synced):
         super().save(**options)
 
     @classmethod
+    def write_many(cls, tickets: Sequence[Self], columns: Sequence[str]) -> None:
+        """Insert the new ones, and update these columns of the others. Far quicker than bulk_update's CASEs."""
+        cls.objects.bulk_create(tickets, 2000, update_conflicts=True, unique_fields=["id"], update_fields=columns)
+
+    @classmethod
     def visible_to(cls, user: User) -> models.QuerySet[Self]:
         if user.has_perm("tickets.view_every_ticket"):
             return cls.objects.all()
@@ -171,6 +182,8 @@ class Ticket(Synced):
 
     def clean(self) -> None:
         fields.require_number(self)
+        if self.pk and not self.opened_at:
+            raise ValidationError({"opened_at": _("Its clocks count from this moment, which cannot be taken away.")})
         if not self.customer_id:
             return
         if not SLA.objects.filter(customer=self.customer, priority=self.priority).exists():

@@ -43,6 +43,7 @@ class Desk:
             self._handed_back[ticket_id].add(agent_id)
 
         self.waiting = {ticket.number: ticket for ticket in tickets if self._waits(ticket)}
+        self._lengths = Counter(ticket.agent_id for ticket in self.waiting.values())
         self.started = [ticket for ticket in tickets if not self._waits(ticket)]
         self.work_left = {ticket: self._work_left(ticket) for ticket in self.started}
         self.standings = {one.sla.pk: one for one in standings(now) if one.target == Target.RESOLUTION}
@@ -119,10 +120,13 @@ class Desk:
         now, experts = self.now_of(ticket), self._experts[ticket.category_id]
         able = experts.keys() - self._handed_back[ticket.pk]
         keeper = None if ticket.agent_id in self.away else ticket.agent_id
-        if keeper and (sooner := self._back_sooner(ticket, keeper, able)):
+        sooner = self._back_sooner(ticket, keeper, able) if keeper else []
+        if keeper and sooner and any(self._everyone[agent].max_queue is None for agent in (keeper, *sooner)):
             able, keeper = {keeper, *sooner}, None
         elif keeper:
-            able = set(experts) if keeper in experts else {keeper}
+            # Left to the plan among capped queues only, it could lose its place to a new ticket and find no other.
+            keeper = self._take_a_place(sooner) or keeper
+            able = able | {keeper} if keeper in experts else {keeper}
         return {
             "id": ticket.number,
             "category": self._category(ticket, able),
@@ -137,12 +141,21 @@ class Desk:
         """Who may take it over because its agent is off shift until it is too late. Only ever towards an earlier
         shift, so that it does not wander from plan to plan."""
         back = self._back_at[keeper] or self.roster.until
-        if back == self.roster.since:
+        if back == self.roster.since or ticket.assigned_by_hand:
             return []
         work = timedelta(minutes=self._minutes(ticket, keeper))
         if back + work - self.roster.since <= ticket.due_at - self.now_of(ticket):
             return []
         return [agent for agent in able if (self._back_at[agent] or back) < back]
+
+    def _take_a_place(self, capped: list[int]) -> int | None:
+        """With the first of these to be back who has room."""
+        with_room = [agent for agent in capped if self._lengths[agent] < (self._everyone[agent].max_queue or 0)]
+        if not with_room:
+            return None
+        first = min(with_room, key=lambda agent: (self._back_at[agent], self._lengths[agent], agent))
+        self._lengths[first] += 1
+        return first
 
     def _category(self, ticket: Ticket, able: set[int]) -> str:
         """A ticket for other agents than those with its skill is in a category that exactly they have."""

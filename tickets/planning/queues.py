@@ -19,6 +19,7 @@ from .problem import HOUR, Desk
 
 # Work drifts from its estimates, and forecasts age, even while nothing happens.
 REVIEW_BUSY, REVIEW_IDLE = timedelta(minutes=5), timedelta(hours=1)
+LONGEST_SEARCH = 10  # seconds, on a live desk
 _LATE_BY = 1e-9  # hours, as in the library
 
 
@@ -44,7 +45,11 @@ class QueueSnapshot(Snapshot):
 
     def solve(self) -> dict[str, Any]:
         self.baseline = slackwater.solve(self.problem, "gtmin")
-        return super().solve()
+        limit = self.run.time_limit
+        if limit and limit > LONGEST_SEARCH and not self.desk.replayed_at:
+            limit = LONGEST_SEARCH
+            self.warnings.append(_("The search was limited to %d seconds, because new tickets wait for it.") % limit)
+        return slackwater.solve(self.problem, self.run.method, limit, self.run.seed)
 
     def record(self, result: dict[str, Any]) -> list[str]:
         advising = settings.ASSIGNMENT != "apply"

@@ -1,14 +1,24 @@
-"""The buttons with which a ticket is worked on."""
+"""The buttons with which a ticket is worked on, and a contract's times."""
 
 from typing import Any
 
 from django import template
 from django.urls import reverse
+from django.utils.translation import gettext as _
 
 from tickets.actions import work
 from tickets.models import Ticket
 
 register = template.Library()
+
+
+@register.filter
+def as_promised(minutes: int) -> str:
+    """To the minute, however long: three working days of 7½ hours are not 23 hours."""
+    hours, rest = divmod(minutes, 60)
+    if hours and rest:
+        return _("%(hours)d h %(minutes)d min") % {"hours": hours, "minutes": rest}
+    return _("%s h") % f"{hours:,}" if hours else _("%d min") % rest
 
 
 @register.inclusion_tag("tickets/work_form.html", takes_context=True)
