@@ -140,7 +140,7 @@ def test_a_ticket_that_arrives_while_its_sla_is_edited_gets_the_new_target(monke
 
     def arrive_before_the_commit(row):
         arrival.start()
-        arrival.join(0.5 if locking else 30)
+        arrival.join(0.3 if locking else 30)
 
     monkeypatch.setattr(tasks, "send", lambda run_id: None)
     monkeypatch.setattr(edits, "_edited", arrive_before_the_commit)
@@ -193,7 +193,7 @@ def test_of_two_claims_one_wins_and_an_earlier_plan_does_not_replace_it(monkeypa
         check(action, actor, row)
         if connection.in_atomic_block:
             with suppress(threading.BrokenBarrierError):
-                both_saw_it_free.wait(1 if locking else 30)
+                both_saw_it_free.wait(0.3 if locking else 30)
 
     def claimed_while_solving(snapshot):
         replies.extend(
@@ -223,7 +223,7 @@ def amid_the_writing(monkeypatch, happening):
 
     def write_late(tickets):
         other.start()
-        other.join(1 if queues.lock.__name__ == "lock" else 30)
+        other.join(0.3 if queues.lock.__name__ == "lock" else 30)
         outcome.append("written")
         write(tickets)
 
