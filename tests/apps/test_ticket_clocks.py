@@ -181,5 +181,5 @@ def test_an_upgrade_holds_no_response_against_a_ticket_that_was_taken_up_elsewhe
 def test_emptying_the_time_of_opening_does_not_start_the_clocks_again(desk, pages):
     late = ticket(desk.mail, priority=1, opened_at=at("2027-02-01T06:00"))
     form = {"title": "Help", "number": late.number, "customer": desk.customer.pk, "priority": 1}
-    assert "Its clocks count from this moment" in pages.post(late.get_absolute_url(), form).text
-    assert Ticket.objects.get().resolution.late
+    assert pages.post(late.get_absolute_url(), form).status_code == 302
+    assert Ticket.objects.get().due_at == late.due_at

@@ -183,7 +183,7 @@ class Ticket(Synced):
     def clean(self) -> None:
         fields.require_number(self)
         if self.pk and not self.opened_at:
-            raise ValidationError({"opened_at": _("Its clocks count from this moment, which cannot be taken away.")})
+            self.refresh_from_db(fields=["opened_at"])  # taken as now, it would start the clocks again
         if not self.customer_id:
             return
         if not SLA.objects.filter(customer=self.customer, priority=self.priority).exists():
