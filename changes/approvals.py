@@ -34,7 +34,7 @@ class Tally:
         self.change = change
         self.cost = _last_price(change) if cost is None else cost
         self.votes = list(change.approvals.all())
-        self._standing = {vote.user: vote.decision for vote in self.votes if vote.voided_at is None}
+        self._standing = {vote.user: vote.decision for vote in reversed(self.votes) if vote.voided_at is None}
         fitting = [
             policy
             for policy in (read_policies() if policies is None else policies)

@@ -22,6 +22,11 @@ class Appointment:
     site_down: bool = False
     proposed: bool = False  # it would start here only under the proposal that is shown
 
+    @property
+    def is_long(self) -> bool:
+        """More than a night's work, so that it belongs on each day that it touches."""
+        return self.end - self.start >= timedelta(hours=12)
+
 
 @dataclass(frozen=True)
 class Freeze:
@@ -85,7 +90,10 @@ def days_from(monday: date, team: int | None, proposal: Schedule | None) -> list
     days = {day: Day(day) for day in (monday + timedelta(days=offset) for offset in range(7 * WEEKS_SHOWN))}
     start, end = midnight(monday), midnight(monday + timedelta(weeks=WEEKS_SHOWN))
     for appointment in appointments(start, end, team, proposal):
-        days[max(monday, timezone.localdate(appointment.start))].appointments.append(appointment)
+        first = max(monday, timezone.localdate(appointment.start))
+        for day in days.values():
+            if day.date == first or (appointment.is_long and first < day.date and midnight(day.date) < appointment.end):
+                day.appointments.append(appointment)
     for freeze in freezes(start, end):
         for day in days.values():
             begins, ends = (

@@ -9,7 +9,7 @@ from django.utils import timezone
 from changes.approvals import Tally, read_policies
 from changes.calendar import flag_lost_sites
 from changes.models import Bundle, Change, ImpactCost, Schedule
-from changes.terms import why_stale
+from changes.staleness import why_stale
 from core.admin.base import signed_in
 from core.panels import standing
 

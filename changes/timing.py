@@ -31,8 +31,18 @@ def price_of(change: Change, at: datetime | None = None) -> ImpactCost:
 
 def judge(change: Change, start: datetime | None = None) -> Verdict:
     """Without `start`, of the time that the change is intended for."""
-    start = start or change.intended_start
     price, obstacles = price_of(change, start), Obstacles(change)
-    in_its_bundle = change.bundle_id and start == change.planned_start
-    conflicts = (Obstacles(change, as_booked=True) if in_its_bundle else obstacles).at(start) if start else []
-    return Verdict(start, price, conflicts, obstacles.cheapest_free(price))
+    start = start or change.intended_start
+    if start and start == change.planned_start:
+        conflicts = Obstacles(change, obstacles.bookings, as_booked=True).at(start)
+        # It can be started for as long as it is booked.
+        still_on = change.planned_end and change.planned_end > obstacles.now
+        conflicts = [one for one in conflicts if not (one.rule == "past" and still_on)]
+    else:
+        conflicts = obstacles.at(start) if start else []
+    alternatives = obstacles.cheapest_free(price)
+    soonest = max(obstacles.now, change.earliest or obstacles.now)
+    if not alternatives and price.cost_at(soonest) is None:
+        # The days around this start may all lie outside its dates.
+        alternatives = obstacles.cheapest_free(price_of(change, soonest))
+    return Verdict(start, price, conflicts, alternatives)

@@ -9,7 +9,8 @@ from django.utils.translation import gettext as _
 from changes import drift, notices
 from changes.actions.edits import settle_votes
 from changes.actions.standing import replan
-from changes.models import BOOKINGS, Change
+from changes.models import BOOKINGS, Change, ImpactCost
+from changes.terms import basis_of_prices
 from core import wording
 from core.actions.runs import request_run
 from core.events import emit
@@ -20,6 +21,9 @@ LEAST_EXTENSION = timedelta(minutes=30)
 PRICES_LAST = timedelta(hours=12)
 # After a run that failed, the same cause is still there.
 REST = timedelta(minutes=30)
+# Edits come in bursts. Meanwhile the page of a change prices it afresh.
+EDITS_GATHER = timedelta(hours=1)
+_CHANGE_NEWS = ("change.created", "change.submitted")
 _DEMAND_NEWS = ("demand.imported", "demand.uplift_changed")
 
 
@@ -40,7 +44,8 @@ def notice_overruns() -> None:
     lock(BOOKINGS)
     for change in overrunning.select_for_update(no_key=True):
         assert change.started_at is not None
-        over = now - change.started_at - change.duration
+        if (over := now - change.started_at - change.duration) <= timedelta():
+            continue
         change.planned_end = now + max(LEAST_EXTENSION, timedelta(minutes=change.rollback_minutes), over)
         change.save()
         words = {"change": change.number, "until": wording.moment(change.planned_end)}
@@ -64,7 +69,20 @@ def keep_prices_fresh() -> None:
     last = Run.objects.filter(kind="impact").first()
     if (last and not last.finished) or not Change.objects.filter(status__in=Change.PRICED).exists():
         return
-    if last is None or timezone.now() - last.created_at > PRICES_LAST:
-        request_run(None, "impact", cause=_("The prices were out of date."))
-    elif Event.objects.filter(name__in=_DEMAND_NEWS, created_at__gt=last.started_at or last.created_at).exists():
-        request_run(None, "impact", cause=_("The expected demand has changed."))
+    if cause := _why_price_again(last):
+        request_run(None, "impact", cause=cause)
+
+
+def _why_price_again(last: Run | None) -> str | None:
+    if last is None or (age := timezone.now() - last.created_at) > PRICES_LAST:
+        return _("The prices were out of date.")
+    since = last.started_at or last.created_at
+    events = Event.objects.filter(created_at__gt=since)
+    if events.filter(name__in=_DEMAND_NEWS).exists():
+        return _("The expected demand has changed.")
+    if age < EDITS_GATHER:
+        return None
+    prices = ImpactCost.objects.filter(priced_at__gte=since, change__status__in=Change.PRICED)
+    if prices.exclude(basis=basis_of_prices()).exists():
+        return _("The estate, the windows or the recorded outcomes have changed.")
+    return _("New changes may share an outage with others.") if events.filter(name__in=_CHANGE_NEWS).exists() else None

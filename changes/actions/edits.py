@@ -2,12 +2,15 @@
 
 from datetime import timedelta
 
+from django.conf import settings
 from django.db import transaction
+from django.db.models import F, Q
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from changes.approvals import Tally, read_policies
 from changes.conflicts import Conflict, Obstacles
+from changes.conflicts.conflict import RULES
 from changes.conflicts.windows import against_windows, read_windows
 from changes.models import BOOKINGS, Change, ImpactCost, Window
 from changes.notices import Notices
@@ -18,7 +21,7 @@ from core.events import emit
 from core.locking import lock
 from core.models import Event
 
-from .standing import Standing, Status, replan
+from .standing import Standing, Status, replan, stored_cost
 
 EMERGENCY_WITHIN = timedelta(hours=24)
 
@@ -32,9 +35,11 @@ def change_saved(actor: Actor, change: Change, created: bool) -> None:
         emit("change.created", change, actor)
     give_an_emergency_its_deadline(change)
     edited = substance_of(change) != change.voted_terms
-    fault = _fault_after_an_edit(change)
+    fault = _fault_after_an_edit(change, of_substance=edited)
     if fault:
         standing.unbook(fault)
+    if change.pinned_start is None or change.pinned_start != (change.planned_start or change.requested_start):
+        change.override = ""
     if created:
         standing.ask_approvers()
     elif edited or fault:
@@ -51,17 +56,22 @@ def give_an_emergency_its_deadline(change: Change) -> None:
         change.deadline = soonest.replace(second=0, microsecond=0) + EMERGENCY_WITHIN
 
 
-def _fault_after_an_edit(change: Change) -> str | None:
+def _fault_after_an_edit(change: Change, *, of_substance: bool) -> str | None:
     """Why it cannot keep its start. If it can, its booking is fitted to the work."""
     start, priced = change.planned_start, ImpactCost.objects.filter(change=change, terms=terms_of(change))
     if start is None or priced.exists():
         return None
     if change.pinned_start and abs(change.pinned_start - start) >= timedelta(seconds=1):
         return _("It is pinned to another time.")
-    if change.bundle:
+    if not of_substance:
+        # Only the assignee, the pin or the cost of moving differs, so no other conflict is this edit's doing.
+        rules = {"person", "dates", "window", "freeze", *(("parent", "child") if change.override else ())}
+    elif change.bundle and change.bundle.booked.exclude(pk=change.pk).exists():
         return _("It was booked in a bundle, and has been edited.")
-    change.planned_end = start + change.duration
-    return _faults(change, [one for one in Obstacles(change).at(start) if one.rule not in ("past", "site")])
+    else:
+        rules = set(RULES) - {"past", "site"}
+        change.bundle, change.planned_end = None, start + change.duration
+    return _faults(change, [one for one in Obstacles(change, as_booked=True).at(start) if one.rule in rules])
 
 
 def _faults(change: Change, conflicts: list[Conflict]) -> str:
@@ -88,14 +98,28 @@ def window_saved(actor: Actor, window: Window, created: bool) -> None:
 
 
 def settle_votes(*_edit: object) -> None:
-    """A policy that was eased or deleted, or a price that fell, may leave a change with all the votes that it needs."""
-    policies = read_policies()
-    for change in Change.objects.filter(status=Status.REQUESTED, impact__isnull=False):
-        if Tally(change, policies=policies).met:
-            with transaction.atomic():
-                lock(BOOKINGS)
-                for still_waiting in Change.objects.filter(pk=change.pk, status=Status.REQUESTED):
-                    Standing(None, still_waiting).settle()
+    """Policies and prices change: a change may then have all the votes that it needs, or need more.
+
+    Approval is not taken back within the notice of a booked start, nor given once that start has passed.
+    """
+    now, policies = timezone.now(), read_policies()
+    due = Q(planned_start__lt=now) | Q(
+        status=Status.SCHEDULED, planned_start__lt=now + timedelta(hours=settings.CHANGE_NOTICE_HOURS)
+    )
+    waiting = Change.objects.filter(status__in=Change.WAITING, impact__isnull=False).exclude(due)
+    unsettled = [
+        change.pk
+        for change in waiting.annotate(cost=F("impact__cost")).prefetch_related("approvals__user")
+        if Tally(change, change.cost, policies).met == (change.status == Status.REQUESTED)
+    ]
+    if not unsettled:
+        return
+    with transaction.atomic():
+        lock(BOOKINGS)
+        notices = Notices()
+        for change in with_links(waiting.filter(pk__in=unsettled)).select_related("impact"):
+            Standing(None, change, notices).settle(stored_cost(change, change.intended_start))
+        notices.send()
 
 
 def site_lost(event: Event) -> None:

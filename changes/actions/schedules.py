@@ -8,13 +8,13 @@ from django.utils.translation import gettext_lazy as _
 from changes.approvals import Tally, read_policies
 from changes.models import BOOKINGS, Bundle, Change, Schedule
 from changes.notices import Notices
-from changes.terms import concerned_by, why_stale
+from changes.staleness import concerned_by, why_stale
 from core.actions.base import Actor, action
 from core.actions.proposals import decisions
 from core.actions.runs import request_run
 from core.errors import Stale
 
-from .standing import Standing
+from .standing import Standing, stored_cost
 
 
 def _put_in_force(schedule: Schedule) -> None:
@@ -26,6 +26,8 @@ def _put_in_force(schedule: Schedule) -> None:
     notices, policies = Notices(), read_policies()
     for change in changes:
         standing, entry = Standing(None, change, notices), entries.get(change.pk)
+        if change.status not in Change.WAITING:
+            continue
         if entry and (entry.start, entry.end, entry.bundle_id) != (
             change.planned_start,
             change.planned_end,
@@ -34,7 +36,9 @@ def _put_in_force(schedule: Schedule) -> None:
             if entry.moved:
                 standing.void_votes()
             standing.book(entry.start, entry.end, entry.bundle)
-            standing.settle(entry.cost - entry.move_cost, policies)
+            # Policies go by what it costs alone, not by its share of a bundle.
+            cost = stored_cost(change, entry.start) if entry.bundle else entry.cost - entry.move_cost
+            standing.settle(cost, policies)
         elif change.pk in losing:
             standing.unbook(gettext("%s has no room for it.") % schedule)
             standing.void_votes()
@@ -49,9 +53,15 @@ approve, reject = decisions(Schedule, _put_in_force)
 _BY_A_PLANNER: dict[str, Any] = {"permission": "changes.plan_change", "locks": [BOOKINGS]}
 
 
+def _why_too_late(actor: Actor, bundle: Bundle) -> str | None:
+    waiting = bundle.changes.filter(status__in=Change.WAITING).count()
+    return gettext("Fewer than two of its changes are still waiting.") if waiting < 2 else None
+
+
 @action(
     _("Accept"),
     statuses=[Bundle.Status.SUGGESTED, Bundle.Status.DISMISSED],
+    obstacle=_why_too_late,
     prominent=True,
     event="bundle.accepted",
     told=lambda bundle: gettext("The next schedule uses %s if that is cheaper.") % bundle,

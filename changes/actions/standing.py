@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from changes.approvals import Tally
 from changes.models import BOOKINGS, ApprovalPolicy, Bundle, Change, ImpactCost
 from changes.notices import Notices
-from changes.terms import substance_of
+from changes.terms import substance_of, terms_of
 from core import wording
 from core.actions.base import Actor
 from core.actions.runs import request_run
@@ -24,6 +24,14 @@ def reprice(change: Change) -> ImpactCost:
     from changes.planning import pricing  # it loads numpy and pandas, which the web server can start without
 
     return pricing.reprice(change)
+
+
+def stored_cost(change: Change, start: datetime | None) -> float | None:
+    """From its last price, if that can tell. Pricing hundreds afresh would hold everyone else up."""
+    price: ImpactCost | None = getattr(change, "impact", None)
+    if price is None or price.terms != terms_of(change):
+        return None
+    return price.cost if start is None or start == price.start else price.cost_at(start)
 
 
 def replan(cause: str) -> None:
@@ -48,9 +56,9 @@ class Standing:
     def ask_approvers(self) -> None:
         self._ask = True
 
-    def book(self, start: datetime, end: datetime, bundle: Bundle | None = None, override: str = "") -> None:
+    def book(self, start: datetime, end: datetime, bundle: Bundle | None = None) -> None:
         change, before = self.change, self.change.planned_start
-        change.planned_start, change.planned_end, change.bundle, change.override = start, end, bundle, override
+        change.planned_start, change.planned_end, change.bundle = start, end, bundle
         if before == start:
             return
         emit("change.moved" if before else "change.booked", change, self.actor, start=start, previous_start=before)

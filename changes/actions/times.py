@@ -58,7 +58,8 @@ def book(actor: Actor, change: Change, start: datetime, pin: bool = False, overr
     change.pinned_start = start if pin or conflicts or stays_pinned else None
     change.requested_start = start
     if change.status in Change.WAITING:
-        standing.book(start, start + change.duration, override=override if conflicts else "")
+        standing.book(start, start + change.duration)
+    change.override = override if conflicts else ""
     if conflicts:
         emit("change.overridden", change, actor, reason=override, conflicts=[one.message for one in conflicts])
     standing.settle()

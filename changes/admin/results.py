@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from changes.actions import schedules
 from changes.models import Bundle, Change, ImpactCost, Schedule
-from changes.terms import why_stale
+from changes.staleness import why_stale
 from core import wording
 from core.admin import columns
 from core.admin.base import ResultAdmin

@@ -58,7 +58,7 @@ class ImpactCostSerializer(RecordSerializer):
 
     class Meta:
         model = ImpactCost
-        exclude = ["terms"]
+        exclude = ["terms", "basis"]
 
 
 class PeriodSerializer(serializers.Serializer):
@@ -73,7 +73,7 @@ class ChangeImpactSerializer(ImpactCostSerializer):
     periods = PeriodSerializer(many=True, read_only=True, help_text="Its windows and freezes in the days priced.")
 
     class Meta(ImpactCostSerializer.Meta):
-        exclude = ["id", "terms"]
+        exclude = ["id", "terms", "basis"]
 
 
 class ConflictSerializer(serializers.Serializer):

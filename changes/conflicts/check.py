@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cached_property
 
+from django.db.models import prefetch_related_objects
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -37,12 +38,14 @@ class Obstacles:
 
     def __init__(self, change: Change, bookings: list[Booking] | None = None, *, as_booked: bool = False) -> None:
         self.change, self.now = change, timezone.now()
+        # Many starts are tried, and each would otherwise read the items anew.
+        prefetch_related_objects([change], "items")
         self._items = {item.pk: item for item in change.items.all()}
-        everyone = read_bookings(self.now) if bookings is None else bookings
+        self.bookings = read_bookings(self.now) if bookings is None else bookings
         mates = change.bundle_id if as_booked else None
         self._others = [
             booking
-            for booking in everyone
+            for booking in self.bookings
             if booking.change != change and not (mates and booking.change.bundle_id == mates)
         ]
         self._windows = read_windows()
@@ -94,8 +97,14 @@ class Obstacles:
             [booking for booking in self._others if self.change in booking.change.after.all()],
         )
 
+    @cached_property
+    def _failed_firsts(self) -> list[Change]:
+        return [first for first in self.change.after.all() if first.outcome in Change.UNSUCCESSFUL]
+
     def _order(self, span: Span) -> Iterator[Conflict]:
         earlier, later = self._in_order
+        for failed in self._failed_firsts:
+            yield Conflict("order", _("It builds on %s, which did not succeed.") % failed.number, (failed,))
         for first in earlier:
             if first.end > span[0]:
                 words = {"change": first.change.number, "when": wording.moment(first.end)}

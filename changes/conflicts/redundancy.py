@@ -19,26 +19,27 @@ def joint_outages(change: Change, bookings: Sequence[Booking]) -> Iterator[tuple
     if not bookings:
         return
     changed = {item.pk for one in (change, *(booking.change for booking in bookings)) for item in one.items.all()}
-    estate, own = read_items(Timeline.from_moment(bookings[0].start), reach_of(changed)), _names(change)
-    alone = _outages(estate, {own, *(_names(booking.change) for booking in bookings)})
+    estate, own = read_items(Timeline.from_moment(bookings[0].start), reach_of(changed)), item_names(change)
+    alone = outages(estate, {own, *(item_names(booking.change) for booking in bookings)})
     if not alone[own]["weakened"]:
         return
     crowds = [
-        (span, running, Names().union(*(_names(booking.change) for booking in running)))
+        (span, running, Names().union(*(item_names(booking.change) for booking in running)))
         for span, running in stretches(bookings)
     ]
-    together = _outages(estate, {names | extra for _, _, names in crowds for extra in (own, Names())})
+    together = outages(estate, {names | extra for _, _, names in crowds for extra in (own, Names())})
     for span, running, names in crowds:
         if lost := set(together[names | own]["down"]) - {*together[names]["down"], *alone[own]["down"]}:
-            involved = [booking for booking in running if alone[_names(booking.change)]["weakened"]]
+            involved = [booking for booking in running if alone[item_names(booking.change)]["weakened"]]
             yield span, involved, [item for item in together[names | own]["down"] if item in lost]
 
 
-def _names(change: Change) -> Names:
+def item_names(change: Change) -> Names:
     return frozenset(item.name for item in change.items.all())
 
 
-def _outages(estate: list[dict[str, Any]], groups: set[Names]) -> dict[Names, dict[str, Any]]:
+def outages(estate: list[dict[str, Any]], groups: set[Names]) -> dict[Names, dict[str, Any]]:
+    """What is `down` and `weakened` without each group of items."""
     keyed = {str(number): group for number, group in enumerate(groups)}
     changes = [{"id": key, "items": sorted(group), "downtime": [[1, 1]], "duration": 1} for key, group in keyed.items()]
     result = slackwater.solve({"kind": "impact", "horizon": 1, "items": estate, "processes": [], "changes": changes})

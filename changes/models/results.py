@@ -21,6 +21,7 @@ class ImpactCost(Record):
     run = models.ForeignKey(Run, models.PROTECT, null=True, related_name="impact_costs")
     priced_at = models.DateTimeField(_("priced"), default=timezone.now)
     terms = models.CharField(max_length=64, editable=False)
+    basis = models.CharField(max_length=64, editable=False, default="")
     first_start = models.DateTimeField(help_text=_("The start that the first of `costs` is for."))
     slot_minutes = models.PositiveSmallIntegerField(help_text=_("The time from each start to the next."))
     costs = ArrayField(models.FloatField(), help_text=_("The expected cost of every start."))

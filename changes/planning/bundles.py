@@ -36,8 +36,9 @@ def go_together(changes: Sequence[Change]) -> bool:
 def members_by_bundle(changes: Sequence[Change], status: str) -> dict[Bundle, list[Change]]:
     """Of these changes, those that could still be carried out in each bundle."""
     bundles = Bundle.objects.filter(status=status, changes__in=changes).distinct().prefetch_related("changes")
+    joinable = {change.pk: change for change in changes if can_join(change)}
     return {
-        bundle: [change for change in changes if change in set(bundle.changes.all()) and can_join(change)]
+        bundle: [joinable[key] for key in sorted(member.pk for member in bundle.changes.all()) if key in joinable]
         for bundle in bundles
     }
 
@@ -49,6 +50,19 @@ def accepted_bundles(changes: Sequence[Change]) -> dict[str, tuple[Bundle, list[
         key_of(members): (bundle, members)
         for bundle, members in members_by_bundle(changes, Bundle.Status.ACCEPTED).items()
         if members and go_together(members) and bundle.pk not in begun
+    }
+
+
+def booked_bundles(changes: Sequence[Change]) -> dict[str, tuple[Bundle, list[Change]]]:
+    """The changes that are booked together and have not begun. They may stay so, whoever has left their bundle."""
+    together: dict[int, list[Change]] = defaultdict(list)
+    for change in changes:
+        if change.bundle_id:
+            together[change.bundle_id].append(change)
+    return {
+        key_of(members): (bundle, members)
+        for key, bundle in Bundle.objects.in_bulk(list(together)).items()
+        if len(members := together[key]) > 1 and not any(change.started_at for change in members)
     }
 
 

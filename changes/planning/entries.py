@@ -7,6 +7,7 @@ from typing import Any
 from django.conf import settings
 from django.utils.translation import gettext as _
 
+from changes.conflicts.bookings import Span
 from changes.downtime import Chances, Experience, longest_of
 from changes.models import Change
 from cmdb.planning.timeline import Timeline
@@ -28,12 +29,22 @@ class Entries:
     def __init__(self, now: datetime, timeline: Timeline, changes: Iterable[Change]) -> None:
         self.now, self.timeline = now, timeline
         self.experience = Experience()
-        self.without_notice: set[str] = set()
         longest = max((change.duration for change in changes), default=timedelta())
         self.windows = Windows(timeline, longest)
 
-    def of(self, changes: Sequence[Change], key: str, fixed: tuple[datetime, datetime] | None = None) -> Entry:
-        """For changes that are carried out together, or for one. `fixed` is the span from which they cannot move."""
+    def of(
+        self,
+        changes: Sequence[Change],
+        key: str,
+        fixed: Span | None = None,
+        *,
+        taken: Iterable[Span] = (),
+        notice: bool = True,
+    ) -> Entry:
+        """For changes that are carried out together, or for one.
+
+        `fixed` is the span from which they cannot move, and `taken` are spans that they must keep clear of.
+        """
         timeline = self.timeline
         hours_a_slot = timeline.slot / timedelta(hours=1)
         teams = list(dict.fromkeys(change.team.name for change in changes if change.team))
@@ -52,7 +63,7 @@ class Entries:
         if deadlines := [change.deadline for change in changes if change.deadline]:
             entry["deadline"] = max(0, timeline.slot_of(min(deadlines)))
             entry["late_cost"] = sum(float(change.late_cost) for change in changes if change.deadline) * hours_a_slot
-        if (windows := self.windows.starts(changes, entry["duration"])) is not None:
+        if (windows := self.windows.starts(changes, entry["duration"], taken)) is not None:
             entry["windows"] = windows
         if fixed:
             entry["pinned"] = max(0, timeline.slot_of(fixed[0]))
@@ -63,13 +74,11 @@ class Entries:
             return max(0, timeline.first_slot_from(max(bound, *(change.earliest or bound for change in changes))))
 
         with_notice = earliest(max(map(self.notice_ends, changes)))
-        entry["earliest"] = with_notice if self._can_start(entry, with_notice) else earliest(self.now)
+        entry["earliest"] = with_notice if notice and self._can_start(entry, with_notice) else earliest(self.now)
         return entry
 
     def notice_ends(self, change: Change) -> datetime:
         """Notice gives people time to approve and prepare, but must not cost a change its last chance."""
-        if change.number in self.without_notice:
-            return self.now
         usual = timedelta(hours=settings.CHANGE_NOTICE_HOURS)
         return self.now + (min(usual, EMERGENCY_NOTICE) if change.is_emergency else usual)
 
@@ -77,7 +86,7 @@ class Entries:
         """Why a change cannot be placed in this period whatever the others do."""
         timeline = self.timeline
         wanted = fixed_start or change.earliest
-        if wanted and wanted > timeline.moment(timeline.horizon - 1):
+        if wanted and (timeline.slot_of if fixed_start else timeline.first_slot_from)(wanted) >= timeline.horizon:
             return _("it starts after the %d days that are planned") % settings.PLANNING_DAYS
         if fixed_start:
             return None

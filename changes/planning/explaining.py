@@ -19,7 +19,7 @@ def explain(conflict: dict[str, Any], changes: OpenChanges, priced: dict[str, An
 
 def _room_of(key: str, changes: OpenChanges, allowed: list[list[int]]) -> str:
     change = changes.carried_by(key)[1][0]
-    if fixed := changes.fixed(change):
+    if fixed := changes.fixed.get(change.number):
         text = (
             _("%(change)s has been running since %(first)s.")
             if change.started_at

@@ -40,7 +40,7 @@ class ImpactSnapshot(Snapshot):
         costs = [self.pricing.cost(change, result["changes"][change.number]) for change in self.changes]
         for cost in costs:
             cost.run = self.run
-        remaining = set(Change.objects.filter(pk__in=[change.pk for change in self.changes]))
+        remaining = set(Change.objects.filter(pk__in=[change.pk for change in self.changes], status__in=Change.PRICED))
         wanted = remaining - self._priced_better()
         store([cost for cost in costs if cost.change in wanted])
         suggestions = [one for one in bundles.best_of(self._suggestions(result)) if remaining >= set(one.changes)]

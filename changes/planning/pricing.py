@@ -8,7 +8,7 @@ from django.utils import timezone
 
 import slackwater
 from changes.models import Change, ImpactCost
-from changes.terms import terms_of
+from changes.terms import basis_of_prices, terms_of
 from cmdb.planning.reach import Reach, reach_of
 from cmdb.planning.timeline import Timeline
 
@@ -28,9 +28,10 @@ class Pricing:
     ) -> None:
         self.now, self.timeline = timezone.now(), timeline
         self.maker = Entries(self.now, timeline, changes)
+        self._basis = basis_of_prices()
         self.obstacles: dict[str, str] = {}
         estate, self.warnings = read_estate(timeline, changes, reach)
-        wanted = {change.number: start for change in changes if (start := at or change.intended_start)}
+        wanted = {change.number: start for change in changes if (start := at or start_in_view(change))}
         self._explained = {number: start for number, start in wanted.items() if timeline.holds(start)}
         self.problem = {
             "kind": "impact",
@@ -65,6 +66,7 @@ class Pricing:
             change=change,
             priced_at=self.now,
             terms=terms_of(change),
+            basis=self._basis,
             first_start=timeline.origin,
             slot_minutes=timeline.slot // timedelta(minutes=1),
             costs=costs,
@@ -84,6 +86,14 @@ class Pricing:
             warnings=[self.warnings[hit["process"]] for hit in hits if hit["process"] in self.warnings],
             learned_from=downtime.learned_from,
         )
+
+
+def start_in_view(change: Change) -> datetime | None:
+    """Its intended start. While a start that has passed can still be taken up, that is now."""
+    now, start = timezone.now(), change.intended_start
+    if start and start < now < (change.planned_end or start + change.duration):
+        return max(start, Timeline.from_moment(now).origin)
+    return start
 
 
 def days_around(change: Change, at: datetime | None = None) -> Timeline:
@@ -111,8 +121,9 @@ def reprice(change: Change) -> ImpactCost:
 def current_price(change: Change, at: datetime | None = None) -> ImpactCost:
     """The stored price while it is good, since a quote takes a moment."""
     stored, now = ImpactCost.objects.filter(change=change).first(), timezone.now()
-    start = at or change.intended_start
-    if stored and stored.terms == terms_of(change) and now - stored.priced_at < GOOD_FOR:
+    start = at or start_in_view(change)
+    recent = stored is not None and now - stored.priced_at < GOOD_FOR
+    if stored and recent and (stored.terms, stored.basis) == (terms_of(change), basis_of_prices()):
         explained = start if start and start >= stored.first_start else stored.cheapest_start or stored.start
         if stored.start == explained and (stored.cheapest_start or now) >= now - stored.slot:
             return stored

@@ -9,53 +9,44 @@ from django.utils.translation import ngettext
 
 import slackwater
 from changes import drift
+from changes.conflicts.windows import against_windows, read_windows
 from changes.models import BOOKINGS, Change, Schedule, ScheduleEntry
-from changes.terms import state_of, surroundings, why_stale
+from changes.staleness import state_of, surroundings, why_stale
 from core import mail, wording
 from core.actions.proposals import propose, withdraw
 from core.errors import Stale
 from core.locking import lock
 from core.runs.snapshot import Snapshot, describe
 
+from .attempts import attempts
 from .entries import work_of
-from .estate import read_estate
 from .explaining import explain, obstacle_warnings
 from .problem import OpenChanges
 
-_MOST_TRIES = 5
 _MOVING = ("announced", "move_cost")
 
 
 class ScheduleSnapshot(Snapshot):
     def read(self) -> dict[str, Any]:
         self.changes = changes = OpenChanges(timezone.now())
+        self.windows = read_windows()
         self.assumptions = {
             "changes": {str(change.pk): state_of(change) for change in changes.rows.values()},
             "surroundings": surroundings(Change.objects.filter(status__in=Change.OPEN)),
         }
-        self.estate, warnings = read_estate(changes.timeline, changes.rows.values())
-        self.warnings += warnings.values()
+        self.warnings += changes.warnings.values()
         if drafts := list(Change.objects.filter(status=Change.Status.DRAFT).values_list("number", flat=True)):
             self.warnings.append(_("Drafts are not planned until they are submitted: %s.") % wording.listing(drafts))
-        return self._problem()
-
-    def _problem(self) -> dict[str, Any]:
-        keep, entries = self.changes.most_important_first(), list(self.changes.entries.values())
-        return {"kind": "changes", **self.estate, "changes": entries, "leave_out": True, "keep": keep}
+        return changes.problem()
 
     def solve(self) -> dict[str, Any]:
+        run = self.run
         self.conflicts: dict[str, str] = {}
-        for tries_left in reversed(range(_MOST_TRIES)):
-            result = super().solve()
-            alone = [{key: entry[key] for key in entry if key not in _MOVING} for entry in self.problem["changes"]]
-            self.priced = slackwater.solve({"kind": "impact", **self.estate, "changes": alone})["changes"]
-            for number, conflicts in result["left_out"].items():
+        for made in attempts(self.changes, lambda one: slackwater.solve(one, run.method, run.time_limit, run.seed)):
+            self.changes, self.problem, self.priced = made.changes, made.problem, _priced_alone(made.changes)
+            for number, conflicts in made.result["left_out"].items():
                 self.conflicts[number] = " ".join(dict.fromkeys(map(self.explain, conflicts)))
-            involved = {key for conflicts in result["left_out"].values() for one in conflicts for key in one["ids"]}
-            if not (involved and tries_left and self.changes.make_room(result["left_out"], involved)):
-                break
-            self.problem = self._problem()
-        return result
+        return made.result
 
     def explain(self, conflict: dict[str, Any]) -> str:
         return explain(conflict, self.changes, self.priced)
@@ -65,7 +56,7 @@ class ScheduleSnapshot(Snapshot):
         rows = self.changes.rows.values()
         if Change.objects.filter(pk__in=[change.pk for change in rows]).count() < len(rows):
             raise Stale(_("A change was deleted."))
-        drift.remember(self.run, self.changes.timeline, self.estate["processes"], self.priced)
+        drift.remember(self.run, self.changes.timeline, self.changes.estate["processes"], self.priced)
         entries = [entry for key, slot in result["starts"].items() for entry in self._entries(key, slot)]
         left_out = self._left_out({entry.change for entry in entries})
         if not entries:
@@ -99,8 +90,8 @@ class ScheduleSnapshot(Snapshot):
     def _left_out(self, placed: set[Change]) -> list[dict[str, Any]]:
         changes, left_out, obstacles = self.changes, [], {}
         for number, change in changes.rows.items():
-            fixed = changes.fixed(change)
-            far_off = fixed and fixed[0] > changes.timeline.moment(changes.timeline.horizon - 1)
+            fixed = changes.fixed.get(number)
+            far_off = fixed and fixed[0] >= changes.timeline.end
             if change in placed or changes.under_way(change):
                 continue
             keeps_start = bool(change.planned_start and fixed and (far_off or change.pinned_start))
@@ -134,7 +125,7 @@ class ScheduleSnapshot(Snapshot):
         if self.changes.under_way(changes[0]):
             return []
         moment = self.changes.timeline.moment(slot)
-        start, end = self.changes.fixed(changes[0]) or (moment, moment + work_of(changes))
+        start, end = self.changes.fixed.get(changes[0].number) or (moment, moment + work_of(changes))
         alone = [self.priced[change.number]["costs"][slot] for change in changes]
         entry = self.changes.entries[key]
         moving = 0.0 if entry.get("announced") == slot else entry.get("move_cost", 0.0)
@@ -163,13 +154,16 @@ class ScheduleSnapshot(Snapshot):
 
     def _baseline(self, change: Change) -> tuple[datetime, float]:
         timeline, priced, start = self.changes.timeline, self.priced[change.number], change.intended_start
-        if not (start and (timeline.holds(start) or self.changes.fixed(change))):
+        if not (start and (timeline.holds(start) or change.number in self.changes.fixed)):
             start = timeline.moment(priced["allowed"][0][0] if priced["allowed"] else priced["start"])
         return start, priced["costs"][max(0, timeline.slot_of(start))]
 
     def _reason(self, key: str, change: Change, slot: int) -> str:
-        if self.changes.fixed(change):
-            return _("Pinned.") if change.pinned_start else _("Booked for this minute or about to start, so it stays.")
+        if change.pinned_start:
+            faults = against_windows(change, self.changes.fixed[change.number], self.windows)
+            return wording.one_line(" ".join([_("Pinned."), *(fault.message for fault in faults)]), 300)
+        if change.number in self.changes.fixed:
+            return _("Booked for this minute or about to start, so it stays.")
         if others := [other.number for other in self.changes.carried_by(key)[1] if other != change]:
             return wording.one_line(_("In one outage with %s.") % wording.listing(others), 300)
         priced = self.priced[key]
@@ -183,6 +177,12 @@ class ScheduleSnapshot(Snapshot):
         if self.changes.entries[key].get("announced") == slot and extra <= float(change.move_cost):
             return _("Announced, and moving it would save only %(extra)s.") % words
         return _("%(extra)s more than alone on %(cheapest)s, to fit with the other changes.") % words
+
+
+def _priced_alone(changes: OpenChanges) -> dict[str, Any]:
+    alone = [{field: entry[field] for field in entry if field not in _MOVING} for entry in changes.entries.values()]
+    priced: dict[str, Any] = slackwater.solve({"kind": "impact", **changes.estate, "changes": alone})["changes"]
+    return priced
 
 
 def _heading(schedule: Schedule, entries: list[ScheduleEntry]) -> str:

@@ -1,11 +1,12 @@
 """The starts that maintenance windows and freezes leave to a change."""
 
 from collections.abc import Iterable, Sequence
-from datetime import datetime, timedelta
+from datetime import timedelta
 
 import numpy as np
 from numpy.typing import NDArray
 
+from changes.conflicts.bookings import Span
 from changes.conflicts.windows import read_windows
 from changes.models import Change, Window
 from cmdb.planning.timeline import Timeline
@@ -25,18 +26,16 @@ class Windows:
             window: self._slots(window) for window in windows if window.kind == Window.Kind.MAINTENANCE
         }
         self._freezes = {window: self._slots(window) for window in windows if window.kind == Window.Kind.FREEZE}
-        self._kept_clear = np.zeros(self._length, dtype=bool)
+        self.end = timeline.moment(self._length)
 
-    def keep_clear(self, spans: Iterable[tuple[datetime, datetime]]) -> None:
-        """As if frozen, for all but emergencies."""
-        self._kept_clear[:] = False
-        for start, end in spans:
-            self._kept_clear[max(0, self._timeline.slot_of(start)) : self._timeline.first_slot_from(end)] = True
+    def starts(self, changes: Sequence[Change], duration: int, taken: Iterable[Span] = ()) -> list[list[int]] | None:
+        """Spans [opens, closes) in which they may start together, or None if nothing restricts them.
 
-    def starts(self, changes: Sequence[Change], duration: int) -> list[list[int]] | None:
-        """Spans [opens, closes) in which they may start together, or None if nothing restricts them."""
-        allowed = np.ones(self._length, dtype=bool)
-        frozen = self._kept_clear & (not changes[0].is_emergency)
+        Their work must overlap neither a freeze nor what is `taken`.
+        """
+        allowed, frozen = np.ones(self._length, dtype=bool), np.zeros(self._length, dtype=bool)
+        for start, end in taken:
+            frozen[max(0, self._timeline.slot_of(start)) : self._timeline.first_slot_from(end)] = True
         for change, item in [(member, item) for member in changes for item in member.items.all()]:
             if windows := [slots for window, slots in self._maintenance.items() if window.binds(change, item)]:
                 allowed &= np.any(windows, axis=0)

@@ -302,3 +302,41 @@ def test_nothing_starts_unapproved_past_its_time_or_on_a_failure(shop, manager, 
 def test_slackwater_itself_cannot_vote(shop):
     with pytest.raises(Refused, match="Only a person"):
         votes.approve(None, change(shop.db, type="normal", status="requested"))
+
+
+def test_a_costly_change_is_not_priced_as_a_cheap_one_once_its_start_has_passed(shop, manager, board, clock):
+    policy("Costly", types=["standard"], from_cost=150, required=2)
+    rfc = Rfc(manager, shop.db, type="standard")
+    rfc.act("book", start="2027-02-01T12:00Z")
+    clock.set("2027-02-01T12:20")
+    assert rfc.act("approve", board[0]).json()["status"] == "requested"
+    clock.set("2027-02-01T14:00")
+    run("impact"), edits.settle_votes()
+    assert rfc["status"] == "requested"
+
+
+def test_a_price_that_rises_calls_in_its_policy_unless_the_change_is_about_to_start(shop, manager, board):
+    policy("Costly", types=["standard"], from_cost=1000)
+    soon, later = making.booked("2027-02-01T12:00", shop.db), making.booked("2027-02-02T12:00", shop.db)
+    shop.orders.penalty = 50
+    shop.orders.save()
+    run("impact"), edits.settle_votes()
+    assert (fresh(soon).status, fresh(later).status) == ("scheduled", "requested")
+    votes.approve(board[0], later)
+    assert later.status == "scheduled"
+
+
+def test_a_change_in_a_bundle_needs_the_votes_for_its_own_cost(shop, manager, board):
+    policy("Costly", types=["standard"], from_cost=15)
+    first, _second = (change(shop.db, status="requested") for _each in range(2))
+    run("impact")
+    schedules.accept(manager, first.bundles.get())
+    schedules.approve(manager, run("changes").schedule)
+    assert (fresh(first).status, first.schedule_entries.get().cost) == ("requested", pytest.approx(10))
+
+
+def test_an_approver_who_thinks_again_no_longer_counts_in_favour(shop, manager, board):
+    policy(required=2)
+    rfc = Rfc(manager, shop.db)
+    rfc.act("approve", board[0]), rfc.act("reject", board[0])
+    assert (rfc["status"], rfc.count) == ("rejected", [(0, 2)])

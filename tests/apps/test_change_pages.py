@@ -172,3 +172,9 @@ def test_a_manager_can_look_up_an_assignee_but_a_viewer_cannot(pages, client):
     assert [row["text"] for row in pages.get(url).json()["results"]] == ["manager"]
     client.force_login(user("viewer"))
     assert client.get(url).status_code == 403
+
+
+def test_a_long_change_is_in_the_calendar_on_each_day_that_it_touches(shop, pages):
+    booked("2027-02-02T22:00", shop.db, duration_minutes=50 * 60)
+    days = pages.get("/admin/changes/change/calendar/").context["days"]
+    assert [day.date.day for day in days if day.appointments] == [2, 3, 4]

@@ -267,3 +267,10 @@ def test_a_change_at_a_site_that_is_down_is_flagged_and_cannot_start(shop, api, 
     assert "North has been down" in api.post(f"/api/v1/changes/{there.pk}/start/").json()["detail"]
     Site.objects.update(lost_at=None)
     assert api.post(f"/api/v1/changes/{there.pk}/start/").status_code == 200
+
+
+def test_a_time_far_from_its_dates_still_comes_with_three_that_are_free(shop, api):
+    patch = change(shop.db)
+    verdict = api.get(f"/api/v1/changes/{patch.pk}/conflicts/", {"start": "2027-06-08T12:00Z"}).json()
+    assert [one["rule"] for one in verdict["conflicts"]] == ["dates"]
+    assert (len(verdict["alternatives"]), verdict["alternatives"][0]["start"]) == (3, "2027-02-02T03:00:00Z")

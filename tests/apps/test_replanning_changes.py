@@ -202,3 +202,36 @@ def test_prices_are_renewed_when_they_are_old(shop, clock):
     clock.set("2027-02-01T22:00")
     watch.watch(), watch.watch()
     assert list(Run.objects.values_list("kind", "status")) == [("impact", "queued"), ("impact", "succeeded")]
+
+
+@pytest.mark.parametrize("moment", ["2027-02-01T12:00", "2027-02-02T02:00"])
+def test_the_rest_of_a_bundle_stays_together_when_one_leaves_or_is_pinned(shop, manager, api, clock, moment):
+    leaving, *rest = [change(shop.db) for _each in range(3)]
+    run("impact")
+    schedules.accept(manager, Bundle.objects.get())
+    schedules.approve(manager, run("changes").schedule)
+    clock.set(moment)
+    api.patch(f"/api/v1/changes/{leaving.pk}/", {"items": [item("printer").pk]})
+    for edit in ({"assignee": manager.pk, "move_cost": 5}, {"pinned_start": f"{NIGHT}Z"}):
+        assert api.patch(f"/api/v1/changes/{rest[0].pk}/", edit).json()["status"] == "scheduled"
+        again = starts(run("changes").schedule)
+        assert [again[one] for one in rest] == [at(NIGHT)] * 2
+
+
+def test_a_suggestion_goes_with_a_change_that_is_cancelled(shop, pair, manager):
+    run("impact")
+    work.cancel(manager, pair[0])
+    assert not Bundle.objects.exists()
+
+
+def test_an_edit_of_the_estate_shows_in_a_price_at_once_and_has_all_priced_again(shop, api, clock):
+    printer = item("printer")
+    patch = change(printer)
+    run("impact")
+    api.post("/api/v1/relations/", {"item": shop.front.pk, "target": printer.pk})
+    assert api.get(f"/api/v1/changes/{patch.pk}/impact/").json()["cost"] == pytest.approx(20)
+    for moment in ("2027-02-01T10:30", "2027-02-01T12:00"):
+        clock.set(moment)
+        watch.watch()
+        execute(Run.objects.first().pk)
+    assert (Run.objects.count(), fresh(patch).impact.cost) == (2, pytest.approx(20))

@@ -197,7 +197,9 @@ def test_a_change_that_loses_its_start_and_is_past_its_latest_is_left_out(shop, 
     pinned = change(shop.db, pinned_start=at("2027-02-02T03:30"))
     schedule = plan()
     assert list(starts(schedule)) == [pinned]
-    assert schedule.run.warnings == [f"Left out, because its latest start has passed: {missed.number}."]
+    [left_out] = schedule.left_out
+    assert (left_out["change"], left_out["loses_start"]) == (missed.pk, True)
+    assert f"{pinned.number} is fixed at Tue 2 Feb, 03:30." in left_out["reason"]
 
 
 def test_a_proposal_says_when_it_is_stale_and_goes_when_nothing_is_left_to_plan(shop, pages):
@@ -298,3 +300,37 @@ def test_changes_that_overran_into_each_other_do_not_block_planning(shop):
         change(server, team=team, status="started", started_at=at("2027-02-01T08:45"), duration_minutes=6 * 60)
     waiting = change(shop.web1, wait_cost=1)
     assert starts(plan()) == {waiting: at("2027-02-01T14:45")}
+
+
+@pytest.mark.parametrize(("minutes", "then"), [(5, "03:05"), (37, "03:37")])
+def test_changes_that_hand_over_inside_a_slot_stay_and_bother_only_their_rivals(shop, minutes, then):
+    first = booked("2027-02-02T03:00", shop.db, duration_minutes=minutes, downtime_minutes=5)
+    second = booked(f"2027-02-02T{then}", shop.db, after=[first])
+    stranger = booked("2027-02-02T03:00", item("printer"))
+    schedule = plan()
+    assert starts(schedule) == {one: one.planned_start for one in (first, second, stranger)}
+    assert schedule.entries.get(change=first).cost == pytest.approx(20 / 12)
+
+
+def test_nothing_is_planned_into_a_booking_just_beyond_the_planned_days(shop):
+    booked("2027-02-08T09:00", shop.db)
+    late = change(shop.db, earliest=at("2027-02-08T08:15"), deadline=None)
+    stranger = change(item("printer"), earliest=at("2027-02-08T08:15"), deadline=None)
+    schedule = plan()
+    assert (list(starts(schedule)), [one["change"] for one in schedule.left_out]) == ([stranger], [late.pk])
+
+
+def test_notice_does_not_give_way_where_that_helps_nobody(shop):
+    for _each in range(2):
+        change(shop.web1, wait_cost=1, duration_minutes=600, deadline=at("2027-02-01T14:00"))
+    assert list(starts(plan()).values()) == [at("2027-02-01T13:00")]
+
+
+def test_whoever_approves_a_schedule_sees_that_a_pin_lies_in_a_freeze(shop, manager, api):
+    window("Audit", kind="freeze", starts_at=at("2027-02-02T00:00"), ends_at=at("2027-02-03T00:00"))
+    draft = change(shop.db, status="draft")
+    api.post(f"/api/v1/changes/{draft.pk}/book/", {"start": "2027-02-02T03:00Z", "override": "The auditor agrees."})
+    api.post(f"/api/v1/changes/{draft.pk}/submit/")
+    schedules.approve(manager, schedule := plan())
+    assert schedule.entries.get().reason == "Pinned. Its work would overlap the freeze Audit."
+    assert fresh(draft).override == "The auditor agrees."
