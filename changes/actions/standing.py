@@ -29,9 +29,7 @@ def reprice(change: Change) -> ImpactCost:
 def stored_cost(change: Change, start: datetime | None) -> float | None:
     """From its last price, if that can tell. Pricing hundreds afresh would hold everyone else up."""
     price: ImpactCost | None = getattr(change, "impact", None)
-    if price is None or price.terms != terms_of(change):
-        return None
-    return price.cost if start is None or start == price.start else price.cost_at(start)
+    return price.cost_for(start) if price and price.terms == terms_of(change) else None
 
 
 def replan(cause: str) -> None:

@@ -64,6 +64,10 @@ class ImpactCost(Record):
         here, then = self.costs[int(index)], self.costs[min(int(index) + 1, len(self.costs) - 1)]
         return float(here + share * (then - here))
 
+    def cost_for(self, intended: datetime | None) -> float | None:
+        """What counts for approval, for a change that is intended for this start or for none."""
+        return self.cost if intended is None or intended == self.start else self.cost_at(intended)
+
     @property
     def mean_downtime(self) -> float:
         return float(sum(minutes * chance for minutes, chance in self.downtime))

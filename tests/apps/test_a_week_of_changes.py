@@ -140,7 +140,7 @@ class Week:
                 self.voted_on[vote.pk] = work, change.planned_start
 
 
-@pytest.mark.parametrize("seed", range(int(__import__("os").environ.get("SEEDS", 2))))
+@pytest.mark.parametrize("seed", range(2))
 def test_what_is_promised_holds_whatever_people_do(seed, shop, manager, api, pages, clock, settings):
     settings.PLANNING_DAYS = 1
     week = Week(seed, shop, manager, api, pages, clock)
