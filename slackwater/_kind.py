@@ -56,7 +56,8 @@ class Kind:
     """A kind's problem, and its methods by name as "module:function", imported only when one is asked for.
 
     A method is `(problem, budget) -> Outcome`. If its module has a function `compile_kernels`, that is called once
-    before the clock starts.
+    before the clock starts. A method may instead compile what its problem needs with `_compiling.compiled`; its
+    module's `warm_up` then says what `slackwater.warm_up` covers.
     """
 
     problem: type[Problem]
