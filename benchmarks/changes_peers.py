@@ -79,7 +79,7 @@ class PlainModel:
         capacity = {("team", team["id"]): team["capacity"] for team in self._problem.get("teams", [])}
         users: dict[tuple[str, str], list[str]] = defaultdict(list)
         for key, change in self._changes.items():
-            held = {"item": change["items"], "person": change.get("people", []), "team": [change.get("team")]}
+            held = {"item": change["items"], "held": change.get("holds", []), "team": [change.get("team")]}
             for kind, names in held.items():
                 for name in filter(None, dict.fromkeys(names)):
                     users[kind, name].append(key)

@@ -51,7 +51,7 @@ def with_conflicts(problem: dict[str, Any], count: int, seed: int = 0) -> dict[s
             [{"items": hosts[:1], "pinned": first + m} for m in range(2)],
             [{"items": hosts[:1], **dates}] * 3,
             [{"team": f"crew{n}", **dates}] * 3,
-            [{"people": [f"person{n}"], **dates}] * 3,
+            [{"holds": [f"person{n}"], **dates}] * 3,
             [{"items": [key], "earliest": first, "deadline": first + 4} for key in hosts],
             [dates, *({"after": [{"change": f"clash{n}-{m}"}], **dates} for m in range(2))],
         ]

@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._jit import kernel
-from ..scheduling._compiling import inner
+from .._jit import inner, kernel
 from ._board import new_board, read_queues
 from ._desk import NONE, Desk, Queues
 from ._hours import clock_at

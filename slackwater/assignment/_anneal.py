@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..scheduling._compiling import entry, inner
+from .._jit import entry, inner
 from ._board import Board, find_skill, place, price_queue, unmark
 from ._desk import NONE
 

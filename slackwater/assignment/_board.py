@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..scheduling._compiling import entry
+from .._jit import entry
 from ._desk import NONE, TICKET, Desk, Queues
 from ._hours import AGENT, clock_at, clocks_at
 

@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._jit import kernel
+from .._jit import inner, kernel
 from .._kind import Budget, Outcome
-from ..scheduling._compiling import inner
 from ._board import Board, new_board, read_queues
 from ._desk import NONE, Desk
 from ._example import example

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._jit import entry
 from .._kind import Budget, Outcome
-from ..scheduling._compiling import entry
 from ._board import Board, breach_numbers, find_skill, place, price_queue, read_queues, settle, unmark
 from ._desk import NONE, Desk
 from ._example import example

@@ -5,8 +5,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from .._jit import kernel
-from ..scheduling._compiling import inner
+from .._jit import inner, kernel
 from ._problem import Agent, Span
 
 # A ticket is late, or spills into the next shift, only beyond this: rounding in a sum of efforts does neither.

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from ..scheduling._compiling import entry, inner
+from .._jit import entry, inner
 from ._board import Board, place, price_queue, unmark
 from ._hours import moment_at, previous_ends, span_at
 

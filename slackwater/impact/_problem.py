@@ -124,8 +124,8 @@ class Change(Record):
     """The team that carries it out."""
     other_teams: list[Id] = []
     """Further teams in each of which it takes a place, as a bundle may."""
-    people: list[Id] = []
-    """The people who work on it. Each is held by one change at a time."""
+    holds: list[Id] = []
+    """Whatever else it needs for itself, such as a person. Each is held by one change at a time."""
     earliest: Count = 0
     """The first slot in which it may start."""
     deadline: Count | None = None

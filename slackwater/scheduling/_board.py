@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ._compiling import inlined, inner, wide
+from .._jit import inlined, inner, wide
 from ._model import UNUSED, Floats, Ints, Longs, Model, inverted
 
 # The tables of `Rules`. By task:

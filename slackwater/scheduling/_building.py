@@ -68,7 +68,7 @@ def _starts(problem: ChangesProblem, carriers: dict[str, list[int]], budget: Bud
 
 def _resources(problem: ChangesProblem, carries: Sequence[tuple[int, ...]]) -> list[Resource]:
     holders: dict[str, list[int]] = defaultdict(list)
-    duties: dict[str, list[int]] = defaultdict(list)
+    keepers: dict[str, list[int]] = defaultdict(list)
     work: dict[str | None, list[int]] = defaultdict(list)
     for option, change in enumerate(problem.changes):
         if change.duration:
@@ -76,10 +76,10 @@ def _resources(problem: ChangesProblem, carries: Sequence[tuple[int, ...]]) -> l
                 work[team].append(option)
             for item in change.items:
                 holders[item].append(option)
-            for person in dict.fromkeys(change.people):
-                duties[person].append(option)
+            for thing in dict.fromkeys(change.holds):
+                keepers[thing].append(option)
     resources = [Resource("item", item, 1, tuple(users)) for item, users in holders.items()]
-    resources += [Resource("person", person, 1, tuple(users)) for person, users in duties.items()]
+    resources += [Resource("held", thing, 1, tuple(users)) for thing, users in keepers.items()]
     resources += [Resource("team", team.id, team.capacity, tuple(work[team.id])) for team in problem.teams]
     contested: dict[tuple[int, tuple[int, ...]], Resource] = {}
     for resource in resources:

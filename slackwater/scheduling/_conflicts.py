@@ -90,7 +90,7 @@ def _broken(rule: Rule, ids: list[str], core: Model, others: int = 0) -> Conflic
         return Conflict(rule="pool", ids=ids, message=message, resource=rule.owner)
     if rule.rule == "item":
         message = f"{rule.id} can be held by one change at a time, and is needed by {users}."
-    elif rule.rule == "person":
+    elif rule.rule == "held":
         message = f"{rule.id} can work on one change at a time, and is needed by {users}."
     else:
         capacity = {0: "no changes", 1: "one change at a time"}.get(rule.capacity, f"{rule.capacity} changes at a time")

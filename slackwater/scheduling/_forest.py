@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 
-from ._compiling import entry, inner, wide
+from .._jit import entry, inner, wide
 from ._model import Floats, Ints, Longs, Model
 
 _ROOT = -1

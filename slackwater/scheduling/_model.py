@@ -21,9 +21,9 @@ UNUSED = -1
 
 
 class Resource(NamedTuple):
-    """An item, a person or a team, which at most `capacity` of its `users` hold at once."""
+    """An item, a team or another thing, which at most `capacity` of its `users` hold at once."""
 
-    rule: Literal["item", "person", "team"]
+    rule: Literal["item", "held", "team"]
     id: str
     capacity: int
     users: tuple[int, ...]

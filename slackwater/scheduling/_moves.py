@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .._jit import entry, inlined, inner, wide
 from ._board import (
     CARRIERS,
     CHEAPEST_STARTS,
@@ -31,7 +32,6 @@ from ._board import (
     ranked_starts,
     toggle,
 )
-from ._compiling import entry, inlined, inner, wide
 from ._model import UNUSED, Floats, Ints, Longs
 
 LOGGED, LOOSE = range(2)

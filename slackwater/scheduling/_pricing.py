@@ -7,11 +7,11 @@ import math
 
 import numpy as np
 
+from .._jit import entry
 from ..impact._calls import Calls, RoutedHit
 from ..impact._curves import Downtime, penalty_curve, timing_curve
 from ..impact._outage import Outage
 from ..impact._problem import Change
-from ._compiling import entry
 from ._model import Floats
 
 _MOST_LAGS = 256

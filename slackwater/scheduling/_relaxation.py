@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._jit import entry, wide
 from .._kind import Budget
-from ._compiling import entry, wide
 from ._forest import Forest, cheapest, find_regrets, forest_of
 from ._holds import Holds, holds_of
 from ._model import Floats, Longs, Model

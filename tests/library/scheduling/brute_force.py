@@ -17,7 +17,7 @@ def staffed_problem(seed):
     """
     case, draw = (small_problem if seed % 4 else branching_problem)(seed, "changes"), random.Random(seed)
     for change in case["changes"]:
-        change["people"] = draw.choices(["ann", "bo", "host0"], k=draw.choice([0, 0, 0, 1, 2]))
+        change["holds"] = draw.choices(["ann", "bo", "host0"], k=draw.choice([0, 0, 0, 1, 2]))
     return case
 
 
@@ -80,7 +80,7 @@ class Judge:
     def _can_overlap(self, keys):
         running = [self.changes[key] for key in keys]
         held = [item for change in running for item in change["items"]]
-        people = [person for change in running for person in set(change.get("people", []))]
+        people = [person for change in running for person in set(change.get("holds", []))]
         teams = [change.get("team") for change in running]
         apart = set().union(*(instances.down(self.problem, own) for own in [[], *(c["items"] for c in running)]))
         return (

@@ -147,8 +147,8 @@ def test_an_overloaded_team_keeps_as_many_changes_as_fit():
 def test_without_a_proof_the_rivals_are_named(monkeypatch):
     monkeypatch.setattr(_selection.Selection, "_prove", lambda *_: None)
     monkeypatch.setattr(_selection, "_EFFORTS", (1,))
-    changes = [change(f"c{n}", ["db"], pinned=n, people=["ann"] * (n > 9)) for n in range(12)]
-    changes.append(change("late", ["db"], 2, deadline=10, people=["ann"]))
+    changes = [change(f"c{n}", ["db"], pinned=n, holds=["ann"] * (n > 9)) for n in range(12)]
+    changes.append(change("late", ["db"], 2, deadline=10, holds=["ann"]))
     assert [own["message"] for own in solve(changes, horizon=20)["left_out"]["late"]] == [
         "db can be held by one change at a time, and is needed by late, c0, c1, c2, c3, c4, c5 and 6 more.",
         "ann can work on one change at a time, and is needed by late, c10 and c11.",

@@ -28,8 +28,8 @@ def test_a_change_takes_a_place_in_each_of_its_teams():
 
 
 def test_a_person_works_on_one_change_at_a_time_and_is_not_the_item_of_that_name():
-    changes = [change("x", ["ann"], 4, pinned=0, people=["bo", "bo"]), change("y", wait_cost=1, people=["ann"])]
-    changes.append(change("z", wait_cost=1, people=["ann", "bo"]))
+    changes = [change("x", ["ann"], 4, pinned=0, holds=["bo", "bo"]), change("y", wait_cost=1, holds=["ann"])]
+    changes.append(change("z", wait_cost=1, holds=["ann", "bo"]))
     assert starts(changes) == {"x": 0, "y": 0, "z": 4}
 
 
