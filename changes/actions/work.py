@@ -205,7 +205,14 @@ def _drop_suggestions(change: Change) -> None:
     change.bundles.filter(status=Bundle.Status.SUGGESTED).delete()
 
 
-@action(_("Cancel change"), statuses=Change.EDITABLE, event="change.cancelled", **BY_AN_EDITOR)
+@action(
+    _("Cancel change"),
+    statuses=Change.EDITABLE,
+    page=True,
+    hint=_("It gives up its start and stays on record. This cannot be undone."),
+    event="change.cancelled",
+    **BY_AN_EDITOR,
+)
 def cancel(actor: Actor, change: Change) -> None:
     """Withdraw the change, and free its place in the schedule."""
     Standing(actor, change).unbook(gettext("It was cancelled."))

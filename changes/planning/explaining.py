@@ -10,7 +10,7 @@ from .problem import OpenChanges
 
 
 def explain(conflict: dict[str, Any], changes: OpenChanges, priced: dict[str, Any]) -> str:
-    if conflict["rule"] == "person":
+    if conflict["rule"] == "held":
         return changes.ties[conflict["resource"]]
     if conflict["rule"] in ("pinned", "dates", "windows"):
         return " ".join(_room_of(key, changes, priced[key]["allowed"]) for key in conflict["ids"])

@@ -23,7 +23,7 @@ def add_holds(
     for key, entry in entries.items():
         assignees = {f"@{change.assignee}": change.assignee for change in carried[key] if change.assignee}
         ties |= {tie: _("%s can work on one change at a time.") % name for tie, name in assignees.items()}
-        entry["people"] = list(assignees)
+        entry["holds"] = list(assignees)
         for item in {item for change in carried[key] for item in change.items.all()}:
             users[item.pk].append(key)
             names[item.pk] = item.name
@@ -38,7 +38,7 @@ def add_holds(
             tie = f"{names[parent]} → {names[child]} {pin}".strip()
             ties[tie] = _("%(parent)s depends on %(child)s, so they are not changed at once.") % words
             for key in filter(None, [*movable, pin]):
-                entries[key]["people"].append(tie)
+                entries[key]["holds"].append(tie)
     return ties
 
 
@@ -51,7 +51,7 @@ def accept_as_facts(under_way: Sequence[tuple[Change, Entry]], *, as_one: bool) 
     longest_first = sorted(under_way, key=lambda pair: -pair[1]["duration"])
     if as_one:
         longest_first[0][1]["items"] = list(dict.fromkeys(name for _, entry in under_way for name in entry["items"]))
-    held: dict[str, set[str]] = {"items": set(), "people": set()}
+    held: dict[str, set[str]] = {"items": set(), "holds": set()}
     running: Counter[str] = Counter()
     bundles_counted = set()
     for change, entry in longest_first:
@@ -71,4 +71,4 @@ def accept_as_facts(under_way: Sequence[tuple[Change, Entry]], *, as_one: bool) 
 
 def holding_nothing(entry: Entry) -> Entry:
     without_teams = {field: entry[field] for field in entry if field not in ("team", "other_teams")}
-    return without_teams | {"items": [], "people": []}
+    return without_teams | {"items": [], "holds": []}

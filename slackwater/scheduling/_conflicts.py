@@ -88,10 +88,8 @@ def _broken(rule: Rule, ids: list[str], core: Model, others: int = 0) -> Conflic
     if isinstance(rule, Pool):
         message = f"Running together, {users} would take down {rule.owner}, which none of them does alone."
         return Conflict(rule="pool", ids=ids, message=message, resource=rule.owner)
-    if rule.rule == "item":
+    if rule.rule in ("item", "held"):
         message = f"{rule.id} can be held by one change at a time, and is needed by {users}."
-    elif rule.rule == "held":
-        message = f"{rule.id} can work on one change at a time, and is needed by {users}."
     else:
         capacity = {0: "no changes", 1: "one change at a time"}.get(rule.capacity, f"{rule.capacity} changes at a time")
         message = f"The team {rule.id} can run {capacity}, and is needed by {users}."

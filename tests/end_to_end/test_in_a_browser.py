@@ -100,6 +100,7 @@ def test_a_change_is_entered_takes_a_cheaper_time_and_is_approved(sign_in, demo_
     page.get_by_role("button", name="Book this time").click()
     page.get_by_role("link", name="Change calendar").click()
     page.get_by_role("link", name="Swap the gateway’s disk").click()
+    page.get_by_role("link", name="Cancel change").click()
     page.get_by_role("button", name="Cancel change").click()
     expect(page.get_by_text("is now cancelled")).to_be_visible()
 
