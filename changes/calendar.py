@@ -52,12 +52,11 @@ def appointments(
     start: datetime, end: datetime, team: int | None = None, proposal: Schedule | None = None
 ) -> list[Appointment]:
     """Those that overlap the span, in order. A proposal's starts stand in for those in force."""
-    changes = flag_lost_sites(Change.objects.filter(**({"team": team} if team else {}))).select_related(
-        "team", "assignee"
-    )
+    wanted = Change.objects.filter(team=team) if team else Change.objects.all()
+    changes = flag_lost_sites(wanted).select_related("team", "assignee")
     timed = changes.alias(begins=Coalesce("started_at", "planned_start"), ends=Coalesce("finished_at", "planned_end"))
     found = {
-        change.pk: Appointment(change, *change.span, change.site_down)
+        change.pk: Appointment(change, change.span[0], change.span[1], change.site_down)
         for change in timed.filter(begins__lt=end, ends__gt=start)
         if change.span
     }

@@ -23,8 +23,9 @@ def web(home: Home, listener: socket.socket) -> Program:
 
 
 def worker(home: Home) -> Program:
+    """With processes to spare, so that a schedule and a plan being solved do not hold up the queues."""
     arguments = python(
-        *(*_CELERY, "worker", "--pool=prefork", "--concurrency=2", "--loglevel=INFO"),
+        *(*_CELERY, "worker", "--pool=prefork", "--concurrency=4", "--loglevel=INFO"),
         f"--hostname={worker_name(home)}",
         *("--without-gossip", "--without-mingle"),
     )

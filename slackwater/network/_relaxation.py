@@ -7,7 +7,8 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from ortools.linear_solver import linear_solver_pb2, pywraplp  # type: ignore[import-untyped]
+import ortools.linear_solver.linear_solver_pb2 as linear_solver_pb2
+import ortools.linear_solver.pywraplp as pywraplp
 from scipy.sparse import csr_array, vstack
 
 from ._model import Flags, Floats, Ints

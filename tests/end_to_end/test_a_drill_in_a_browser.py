@@ -1,9 +1,7 @@
 from playwright.sync_api import expect
 
-from tests.end_to_end.test_in_a_browser import sign_in  # noqa: F401
 
-
-def test_a_manager_drills_a_scenario_and_ticks_its_runbook_offline(sign_in, browser, demo_installation, tmp_path):  # noqa: F811
+def test_a_manager_drills_a_scenario_and_ticks_its_runbook_offline(sign_in, browser, demo_installation, tmp_path):
     page = sign_in("manager")
     page.goto(f"{demo_installation.url}admin/continuity/scenario/")
     page.get_by_role("link", name="Fire at Dunlow").click()
@@ -19,11 +17,11 @@ def test_a_manager_drills_a_scenario_and_ticks_its_runbook_offline(sign_in, brow
         file, requests = cut_off.new_page(), []
         file.on("request", lambda sent: requests.append(sent.url))
         file.goto(runbook.as_uri())
-        expect(file.get_by_label("Move Warehouse management")).to_be_checked()
+        expect(file.get_by_label("Move Warehouse management to")).to_be_checked()
         file.get_by_label("Your name").fill("<b>Kim")
-        file.get_by_label("Move Goods receiving").check()
+        file.get_by_label("Move Goods receiving to").check()
         file.reload()
-        expect(file.get_by_label("Move Goods receiving")).to_be_checked()
+        expect(file.get_by_label("Move Goods receiving to")).to_be_checked()
         assert set(requests) == {runbook.as_uri()}
         with file.expect_download() as download:
             file.get_by_role("button", name="Save a copy").click()
@@ -31,6 +29,6 @@ def test_a_manager_drills_a_scenario_and_ticks_its_runbook_offline(sign_in, brow
     with browser.new_context(offline=True) as elsewhere:
         file = elsewhere.new_page()
         file.goto(copy.as_uri())
-        expect(file.get_by_role("row", name="Move Goods receiving")).to_contain_text("<b>Kim, ")
+        expect(file.get_by_role("row", name="Move Goods receiving to")).to_contain_text("<b>Kim, ")
         file.emulate_media(media="print")
         expect(file.get_by_role("button")).to_have_count(0)
