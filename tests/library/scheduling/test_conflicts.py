@@ -40,7 +40,7 @@ def test_two_pins_on_one_item():
 def test_one_person_in_two_places():
     case = problem([change("a", ["db"], 3, pinned=1, holds=["ann"]), change("b", ["web"], pinned=3, holds=["ann"])])
     assert summary(case) == [("held", ["a", "b"], "ann"), ("pinned", ["a", "b"], None)]
-    assert conflicts(case)[0]["message"] == "ann can work on one change at a time, and is needed by a and b."
+    assert conflicts(case)[0]["message"] == "ann can be held by one change at a time, and is needed by a and b."
 
 
 def test_a_team_without_capacity():

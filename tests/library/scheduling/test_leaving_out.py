@@ -151,7 +151,7 @@ def test_without_a_proof_the_rivals_are_named(monkeypatch):
     changes.append(change("late", ["db"], 2, deadline=10, holds=["ann"]))
     assert [own["message"] for own in solve(changes, horizon=20)["left_out"]["late"]] == [
         "db can be held by one change at a time, and is needed by late, c0, c1, c2, c3, c4, c5 and 6 more.",
-        "ann can work on one change at a time, and is needed by late, c10 and c11.",
+        "ann can be held by one change at a time, and is needed by late, c10 and c11.",
         "late may start only in slots 0–10.",
     ]
 
