@@ -18,6 +18,7 @@ pytestmark = pytest.mark.usefixtures("db")
 LOG = "data/tickets/incident_event_log.csv.gz"
 
 
+@pytest.mark.slow
 def test_the_incident_log_as_it_stood_and_then_whole():
     content, moment = shared_file(LOG).read_bytes(), "2016-04-15T09:00"
     assert load("tickets", content, as_of=moment).created == 13_367
@@ -61,6 +62,7 @@ def test_the_taxi_file_in_a_zone_that_lacks_one_of_its_hours(settings):
     assert (report.created, report.rejected) == (10_318, [])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("zone", ["UTC", "America/New_York"])
 def test_a_demo_change_lands_in_the_night_trough_of_real_demand(settings, zone):
     settings.TIME_ZONE = zone

@@ -20,6 +20,8 @@ from tests.launcher.checks import assert_refused
 CHECKOUT = Path(__file__).resolve().parents[2]
 PYTHON = f"python{sys.version_info.major}.{sys.version_info.minor}"
 
+pytestmark = pytest.mark.slow
+
 
 def ordinary_user():
     """Popen's options for running as someone other than root."""
