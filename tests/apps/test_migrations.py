@@ -11,7 +11,7 @@ from continuity.models import Service
 from tests.apps.making import at
 from tickets.models import Ticket
 
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.slow]
 
 EARLIER = [
     ("core", "0001_initial"),
